@@ -1,0 +1,78 @@
+cmake_minimum_required(VERSION 3.18)
+project(fourfold VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Self-tuning Monte Carlo integrator and event generator for e+e- to four fermions")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+option(FOURFOLD_TESTS "Build the tests, if cmocka is there" ON)
+option(FOURFOLD_MPI "Use MPI, if it is there" ON)
+option(FOURFOLD_WERROR "Make warnings errors" OFF)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET gsl nlopt libcjson sleef zlib)
+find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
+
+# What every file of the library is compiled with. Contraction is off so that all code paths round
+# alike: kernels ask for each fused multiply-add by name.
+add_library(fourfold_settings INTERFACE)
+target_include_directories(fourfold_settings INTERFACE src/include src .)
+target_include_directories(fourfold_settings SYSTEM INTERFACE ${RANDOM123_INCLUDE})
+target_compile_definitions(fourfold_settings INTERFACE _GNU_SOURCE FF_VERSION="${PROJECT_VERSION}")
+target_compile_options(fourfold_settings INTERFACE -ffp-contract=off -fno-math-errno
+                       -Wall -Wextra -Wconversion $<$<BOOL:${FOURFOLD_WERROR}>:-Werror>)
+target_link_libraries(fourfold_settings INTERFACE PkgConfig::LIBS Threads::Threads ${CMAKE_DL_LIBS} m)
+
+if(FOURFOLD_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+include(cmake/mpi.cmake OPTIONAL)
+
+file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/process/*.c src/sampler/*.c src/amplitude/*.c
+     src/formats/*.c src/formats/*/*.c src/run/*.c tuning/*.c benchmarks/*.c)
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "_kernel\\.c$")
+list(FILTER sources EXCLUDE REGEX "_kernel\\.c$")
+
+add_library(fourfold_objects OBJECT ${sources})
+target_link_libraries(fourfold_objects PRIVATE fourfold_settings)
+set(objects $<TARGET_OBJECTS:fourfold_objects>)
+
+# Compiles the kernels for one code path.
+macro(add_code_path path)
+  add_library(fourfold_${path} OBJECT ${kernels})
+  target_link_libraries(fourfold_${path} PRIVATE fourfold_settings)
+  target_compile_options(fourfold_${path} PRIVATE ${ARGN})
+  list(APPEND objects $<TARGET_OBJECTS:fourfold_${path}>)
+endmacro()
+if(kernels)
+  add_code_path(portable)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+    add_code_path(scalar -DFF_PATH_SCALAR -mfma -fno-tree-vectorize)
+    add_code_path(avx2 -DFF_PATH_AVX2 -mavx2 -mfma)
+    add_code_path(avx512 -DFF_PATH_AVX512 -mavx512f -mavx512dq -mfma)
+  endif()
+endif()
+
+# The tests reach internal functions through this one.
+add_library(fourfold_static STATIC ${objects})
+target_link_libraries(fourfold_static PUBLIC fourfold_settings)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
+if(cli_sources)
+  add_executable(fourfold ${cli_sources})
+  target_link_libraries(fourfold PRIVATE fourfold_static)
+endif()
+
+if(FOURFOLD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

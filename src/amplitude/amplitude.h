@@ -1,0 +1,47 @@
+/* The tree-level Standard Model |M|^2 of any final state, on a batch of points. */
+#ifndef FF_AMPLITUDE_AMPLITUDE_H
+#define FF_AMPLITUDE_AMPLITUDE_H
+
+#include "process/process.h"
+
+/* A plan for one process. It never changes, so threads share it; each brings its own scratch. */
+typedef struct ff_amplitude ff_amplitude;
+
+/* With `light_electron` the plan drops the terms that vanish with the electron's mass, and keeps
+ * the mass in the propagators' denominators. That is wrong for forward electrons: the tuner allows
+ * it only after comparing both plans on a sample. */
+ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
+                              ff_amplitude **amplitude, ff_error *error);
+void ff_amplitude_free(ff_amplitude *amplitude);
+
+/* Bytes of scratch that the calls below need, aligned to 64. */
+size_t ff_amplitude_scratch_size(const ff_amplitude *amplitude);
+/* The counted real multiply-adds for one point. */
+double ff_amplitude_operations(const ff_amplitude *amplitude);
+
+/* |M|^2 in GeV^-4, summed over final spins and colours, with the beams' helicities weighted by
+ * (1 +- P)/2, and not divided by the symmetry factor. */
+void ff_amplitude_square(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
+                         void *scratch, double *me2);
+
+/* What an event needs beyond its momenta. */
+typedef struct {
+    int helicity[FF_PARTICLES]; /* +1 or -1: the true helicity in the laboratory frame */
+    /* For each final quark or antiquark, the final fermion at the other end of its colour line;
+     * -1 for a lepton. */
+    int colour_partner[FF_FINALS];
+    size_t resonance_count;
+    struct {
+        int pdg;      /* 23, +-24 or 25 */
+        unsigned set; /* the two final fermions that it decays to */
+    } resonances[2];
+} ff_event_labels;
+
+enum { FF_LABEL_UNIFORMS = 4 };
+
+/* Draws the labels of each point by their shares of |M|^2, from FF_LABEL_UNIFORMS uniform numbers a
+ * point, stored point after point. */
+void ff_amplitude_label(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
+                        const double *uniforms, void *scratch, ff_event_labels *labels);
+
+#endif

@@ -1,0 +1,34 @@
+/* Growing byte buffers, and formatting that ignores the host program's locale. */
+#ifndef FF_BASE_BUFFER_H
+#define FF_BASE_BUFFER_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+
+#include "base/error.h"
+
+/* Starts as {0}. After a failed allocation `failed` stays set and appending does nothing, so one
+ * check at the end is enough. A zero byte always follows the data. */
+typedef struct {
+    char *data;
+    size_t size, capacity;
+    bool failed;
+} ff_buffer;
+
+/* Adds `size` bytes for the caller to fill; NULL if memory ran out. */
+void *ff_buffer_grow(ff_buffer *buffer, size_t size);
+void ff_buffer_append(ff_buffer *buffer, const void *data, size_t size);
+void ff_buffer_puts(ff_buffer *buffer, const char *text);
+void ff_buffer_printf(ff_buffer *buffer, const char *format, ...) FF_PRINTF(2, 3);
+/* Hands the contents to the caller as a string, and leaves the buffer empty. */
+ff_status ff_buffer_finish(ff_buffer *buffer, char **text, ff_error *error);
+void ff_buffer_release(ff_buffer *buffer);
+
+/* snprintf and vsnprintf in the C locale. */
+int ff_format(char *text, size_t size, const char *format, ...) FF_PRINTF(3, 4);
+int ff_vformat(char *text, size_t size, const char *format, va_list arguments) FF_PRINTF(3, 0);
+
+/* Zeroed memory on a cache line, for vectors. Release it with free. */
+void *ff_aligned_calloc(size_t count, size_t size);
+
+#endif

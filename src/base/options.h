@@ -1,0 +1,44 @@
+/* What a caller asks of a tune or a run. fourfold.h describes the fields. */
+#ifndef FF_BASE_OPTIONS_H
+#define FF_BASE_OPTIONS_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "base/simd.h"
+
+/* Code inside the library may copy this by value to vary a field; the copy owns nothing. */
+struct ff_options {
+    bool has_seed;
+    uint64_t seed;
+    unsigned threads;
+    ff_simd simd;
+    ff_cluster *cluster;
+
+    uint64_t points, events;
+    double precision;
+    bool weighted;
+    char *lhe, *hepmc, *checkpoint;
+
+    uint64_t tuning_points;
+    ff_method method;
+    ff_objective objective;
+
+    bool allow_plugin;
+    ff_integrand_fn integrand;
+    ff_cut_fn cut;
+    ff_points_fn on_points;
+    ff_message_fn on_message;
+    ff_progress_fn on_progress;
+    ff_interrupt_fn on_interrupt;
+    void *integrand_user, *cut_user, *points_user, *message_user, *progress_user, *interrupt_user;
+};
+
+/* A copy of `given` that owns nothing, or the defaults if it is NULL. */
+ff_status ff_options_resolve(const ff_options *given, ff_options *options, ff_error *error);
+
+void ff_say(const ff_options *options, ff_message_kind kind, const char *format, ...)
+    FF_PRINTF(3, 4);
+void ff_say_progress(const ff_options *options, const char *stage, double fraction);
+
+#endif

@@ -1,0 +1,23 @@
+#include "base/random.h"
+
+#include <Random123/philox.h>
+
+void ff_random_words(ff_stream stream, uint64_t block, uint32_t point, uint32_t draw,
+                     uint32_t words[4]) {
+    const philox4x32_ctr_t counter = {
+        {point, ff_stream_word(stream, draw), (uint32_t)block, (uint32_t)(block >> 32)}};
+    const philox4x32_key_t key = {{(uint32_t)stream.seed, (uint32_t)(stream.seed >> 32)}};
+    const philox4x32_ctr_t drawn = philox4x32(counter, key);
+    for (int i = 0; i < 4; i++)
+        words[i] = drawn.v[i];
+}
+
+void ff_random_uniforms(ff_stream stream, uint64_t block, uint32_t point, uint32_t draw,
+                        double uniforms[2]) {
+    uint32_t words[4];
+    ff_random_words(stream, block, point, draw, words);
+    for (int i = 0; i < 2; i++) {
+        const uint64_t bits = (uint64_t)words[2 * i] << 20 | words[2 * i + 1] >> 12;
+        uniforms[i] = ((double)bits + 0.5) * 0x1p-52;
+    }
+}

@@ -1,0 +1,37 @@
+/* Counter-based random numbers: Philox4x32-10, from Random123.
+ *
+ * A number is a pure function of the seed, its purpose, the block, the point's place in the block
+ * and which of the point's draws it is. So no result depends on threads, ranks or a restart. */
+#ifndef FF_BASE_RANDOM_H
+#define FF_BASE_RANDOM_H
+
+#include <stdint.h>
+
+typedef enum {
+    FF_PURPOSE_PRODUCTION, /* the points of a run */
+    FF_PURPOSE_TUNING,     /* the points of a tune */
+    FF_PURPOSE_PILOT,      /* short runs that prepare a run, and never enter its result */
+    FF_PURPOSE_CHOICE      /* draws that make no points: probes, tilts, allotments */
+} ff_purpose;
+
+typedef struct {
+    uint64_t seed;
+    ff_purpose purpose;
+    uint32_t state; /* which final state of the card, below 2^16 */
+} ff_stream;
+
+/* Draws below this number, for each point, belong to the sampler; up to 255 are free for events. */
+enum { FF_SAMPLER_DRAWS = 32 };
+
+/* The second word of the counter. The first is the point, and the last two are the block. */
+static inline uint32_t ff_stream_word(ff_stream stream, uint32_t draw) {
+    return stream.state << 16 | (uint32_t)stream.purpose << 8 | draw;
+}
+
+void ff_random_words(ff_stream stream, uint64_t block, uint32_t point, uint32_t draw,
+                     uint32_t words[4]);
+/* Two uniform numbers strictly between 0 and 1, of 52 bits each. */
+void ff_random_uniforms(ff_stream stream, uint64_t block, uint32_t point, uint32_t draw,
+                        double uniforms[2]);
+
+#endif

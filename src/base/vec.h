@@ -1,0 +1,209 @@
+/* ff_vec: one double for each of FF_LANES points. Only kernels include this.
+ *
+ * + - * / work on it, with plain doubles too. The compiler never fuses them: write ff_fma. */
+#ifndef FF_BASE_VEC_H
+#define FF_BASE_VEC_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "base/simd.h"
+
+#if defined(FF_PATH_AVX512) || defined(FF_PATH_AVX2)
+#include <immintrin.h>
+#endif
+/* SLEEF declares its scalar fused functions by this macro, which clang leaves undefined. */
+#if defined(__FMA__) && !defined(FP_FAST_FMA)
+#define FP_FAST_FMA 1
+#endif
+#include <sleef.h>
+
+#define FF_INLINE static inline __attribute__((always_inline))
+
+#if defined(FF_PATH_AVX512)
+#define FF_LANES 8
+#define FF_KERNEL(name) name##_avx512
+#define FF_SLEEF(name, ulp) Sleef_finz_##name##d8_##ulp##avx512f
+#define FF_INTRINSIC(name) _mm512_##name##_pd
+typedef __m512d ff_vec;
+typedef __mmask8 ff_mask;
+typedef Sleef___m512d_2 ff_vec_pair;
+#elif defined(FF_PATH_AVX2)
+#define FF_LANES 4
+#define FF_KERNEL(name) name##_avx2
+#define FF_SLEEF(name, ulp) Sleef_finz_##name##d4_##ulp##avx2
+#define FF_INTRINSIC(name) _mm256_##name##_pd
+typedef __m256d ff_vec;
+typedef int64_t ff_mask __attribute__((vector_size(32)));
+typedef Sleef___m256d_2 ff_vec_pair;
+#else
+#define FF_LANES 1
+#if defined(FF_PATH_SCALAR)
+#define FF_KERNEL(name) name##_scalar
+#else
+#define FF_KERNEL(name) name##_portable
+#endif
+#if defined(FP_FAST_FMA)
+#define FF_HAS_FMA 1
+#define FF_SLEEF(name, ulp) Sleef_finz_##name##d1_##ulp##purecfma
+#else
+#define FF_SLEEF(name, ulp) Sleef_cinz_##name##d1_##ulp##purec
+#endif
+typedef double ff_vec;
+typedef int ff_mask;
+typedef Sleef_double_2 ff_vec_pair;
+#endif
+
+/* ff_bits holds a 64-bit integer for each point. Masks combine with & and |. */
+#if FF_LANES > 1
+typedef uint64_t ff_bits __attribute__((vector_size(8 * FF_LANES)));
+
+FF_INLINE ff_vec ff_splat(double value) {
+    return FF_INTRINSIC(set1)(value);
+}
+FF_INLINE ff_vec ff_load(const double *from) {
+    return FF_INTRINSIC(loadu)(from);
+}
+FF_INLINE void ff_store(double *to, ff_vec value) {
+    FF_INTRINSIC(storeu)(to, value);
+}
+FF_INLINE ff_vec ff_sqrt(ff_vec a) {
+    return FF_INTRINSIC(sqrt)(a);
+}
+/* min and max give b if either is NaN. */
+FF_INLINE ff_vec ff_min(ff_vec a, ff_vec b) {
+    return FF_INTRINSIC(min)(a, b);
+}
+FF_INLINE ff_vec ff_max(ff_vec a, ff_vec b) {
+    return FF_INTRINSIC(max)(a, b);
+}
+/* a b + c, and c - a b. */
+FF_INLINE ff_vec ff_fma(ff_vec a, ff_vec b, ff_vec c) {
+    return FF_INTRINSIC(fmadd)(a, b, c);
+}
+FF_INLINE ff_vec ff_fnma(ff_vec a, ff_vec b, ff_vec c) {
+    return FF_INTRINSIC(fnmadd)(a, b, c);
+}
+FF_INLINE ff_vec ff_abs(ff_vec a) {
+    return (ff_vec)((ff_bits)a & INT64_MAX);
+}
+#else
+typedef uint64_t ff_bits;
+
+FF_INLINE ff_vec ff_splat(double value) {
+    return value;
+}
+FF_INLINE ff_vec ff_load(const double *from) {
+    return *from;
+}
+FF_INLINE void ff_store(double *to, ff_vec value) {
+    *to = value;
+}
+FF_INLINE ff_vec ff_sqrt(ff_vec a) {
+    return sqrt(a);
+}
+FF_INLINE ff_vec ff_min(ff_vec a, ff_vec b) {
+    return a < b ? a : b;
+}
+FF_INLINE ff_vec ff_max(ff_vec a, ff_vec b) {
+    return a > b ? a : b;
+}
+#if defined(FF_HAS_FMA)
+FF_INLINE ff_vec ff_fma(ff_vec a, ff_vec b, ff_vec c) {
+    return fma(a, b, c);
+}
+#else
+FF_INLINE ff_vec ff_fma(ff_vec a, ff_vec b, ff_vec c) {
+    return a * b + c;
+}
+#endif
+FF_INLINE ff_vec ff_fnma(ff_vec a, ff_vec b, ff_vec c) {
+    return ff_fma(-a, b, c);
+}
+FF_INLINE ff_vec ff_abs(ff_vec a) {
+    return fabs(a);
+}
+#endif
+
+/* Comparisons are false for NaN. ff_mask_bits has bit k set if lane k is. */
+#if defined(FF_PATH_AVX512)
+FF_INLINE ff_mask ff_less(ff_vec a, ff_vec b) {
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+}
+FF_INLINE ff_mask ff_at_most(ff_vec a, ff_vec b) {
+    return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
+}
+FF_INLINE ff_mask ff_not(ff_mask mask) {
+    return (ff_mask)~mask;
+}
+FF_INLINE unsigned ff_mask_bits(ff_mask mask) {
+    return mask;
+}
+FF_INLINE ff_vec ff_select(ff_mask mask, ff_vec yes, ff_vec no) {
+    return _mm512_mask_blend_pd(mask, no, yes);
+}
+#elif defined(FF_PATH_AVX2)
+FF_INLINE ff_mask ff_less(ff_vec a, ff_vec b) {
+    return (ff_mask)(a < b);
+}
+FF_INLINE ff_mask ff_at_most(ff_vec a, ff_vec b) {
+    return (ff_mask)(a <= b);
+}
+FF_INLINE ff_mask ff_not(ff_mask mask) {
+    return ~mask;
+}
+FF_INLINE unsigned ff_mask_bits(ff_mask mask) {
+    return (unsigned)_mm256_movemask_pd((ff_vec)mask);
+}
+FF_INLINE ff_vec ff_select(ff_mask mask, ff_vec yes, ff_vec no) {
+    return _mm256_blendv_pd(no, yes, (ff_vec)mask);
+}
+#else
+FF_INLINE ff_mask ff_less(ff_vec a, ff_vec b) {
+    return a < b;
+}
+FF_INLINE ff_mask ff_at_most(ff_vec a, ff_vec b) {
+    return a <= b;
+}
+FF_INLINE ff_mask ff_not(ff_mask mask) {
+    return !mask;
+}
+FF_INLINE unsigned ff_mask_bits(ff_mask mask) {
+    return (unsigned)mask;
+}
+FF_INLINE ff_vec ff_select(ff_mask mask, ff_vec yes, ff_vec no) {
+    return mask ? yes : no;
+}
+#endif
+
+FF_INLINE ff_vec ff_square(ff_vec a) {
+    return a * a;
+}
+/* NaN becomes `low`. */
+FF_INLINE ff_vec ff_clamp(ff_vec a, ff_vec low, ff_vec high) {
+    return ff_min(ff_max(a, low), high);
+}
+
+FF_INLINE ff_vec ff_log(ff_vec a) {
+    return FF_SLEEF(log, u35)(a);
+}
+FF_INLINE ff_vec ff_log1p(ff_vec a) {
+    return FF_SLEEF(log1p, u10)(a);
+}
+FF_INLINE ff_vec ff_exp(ff_vec a) {
+    return FF_SLEEF(exp, u10)(a);
+}
+FF_INLINE ff_vec ff_expm1(ff_vec a) {
+    return FF_SLEEF(expm1, u10)(a);
+}
+FF_INLINE ff_vec ff_atan2(ff_vec y, ff_vec x) {
+    return FF_SLEEF(atan2, u35)(y, x);
+}
+/* The sine in .x and the cosine in .y. */
+FF_INLINE ff_vec_pair ff_sincos(ff_vec a) {
+    return FF_SLEEF(sincos, u35)(a);
+}
+
+#endif

@@ -1,0 +1,47 @@
+/* The one pipeline: allot points to branches, generate, cut, compact, density, integrand, weights.
+ * Tuning, production, histograms, events and benchmarks all consume its blocks. */
+#ifndef FF_RUN_BLOCK_H
+#define FF_RUN_BLOCK_H
+
+#include "base/random.h"
+#include "run/source.h"
+
+enum { FF_BLOCK = 2048 };
+
+typedef enum {
+    FF_STAGE_GENERATE,
+    FF_STAGE_CUTS,
+    FF_STAGE_DENSITY,
+    FF_STAGE_INTEGRAND,
+    FF_STAGES
+} ff_stage;
+
+typedef struct ff_block_work ff_block_work;
+
+/* One thread's block. It serves any source. The arrays hold one entry for each of `points`. */
+typedef struct {
+    size_t drawn;     /* all points drawn, those of weight zero included */
+    ff_points points; /* those that passed the cuts, sorted by branch topology */
+    double *weight;   /* in pb: the sum over `drawn` estimates the cross section */
+    unsigned *place;  /* the point's number among those drawn; in that order they are independent */
+    unsigned *branch; /* the branch of the mixture that drew it */
+    double *radiated[FF_BEAMS]; /* 1 - x of each beam; 0 without radiation */
+    size_t nonfinite;           /* points whose weight was not finite, and has been set to 0 */
+    /* The sum of the weights between one and two decay windows from a decay pole: what the cross
+     * section would lose if the window were twice as wide. */
+    double near_pole;
+
+    bool timed;                /* set it to have `seconds` added to */
+    double seconds[FF_STAGES]; /* this thread's CPU time */
+    ff_block_work *work;
+} ff_block;
+
+ff_status ff_block_create(ff_block **block, ff_error *error);
+void ff_block_free(ff_block *block);
+
+/* Draws the first `count` points, at most FF_BLOCK, of block `number` of the stream. A point and
+ * its weight do not depend on `count`. */
+ff_status ff_block_fill(ff_block *block, const ff_source *source, ff_stream stream, uint64_t number,
+                        size_t count, ff_error *error);
+
+#endif

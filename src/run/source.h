@@ -1,0 +1,33 @@
+/* All that the points of one final state come from: its process, integrand and sampler. It does not
+ * change while blocks are being filled, so threads share it. */
+#ifndef FF_RUN_SOURCE_H
+#define FF_RUN_SOURCE_H
+
+#include "amplitude/amplitude.h"
+#include "sampler/mixture.h"
+
+typedef struct ff_sampler ff_sampler;
+
+typedef struct {
+    const ff_card *card; /* must outlive the source */
+    ff_process *process;
+    ff_simd simd;
+    ff_amplitude *amplitude;   /* NULL unless the integrand is the Standard Model's */
+    ff_integrand_fn integrand; /* a user's, or the plugin's */
+    ff_cut_fn cut;
+    void *integrand_user, *cut_user;
+    void *plugin;
+    ff_sampler *sampler;
+} ff_source;
+
+/* The source of final state number `state`. With a NULL mixture it has no sampler yet. It does not
+ * call ff_process_check. */
+ff_status ff_source_create(const ff_card *card, size_t state, const ff_mixture *mixture,
+                           bool light_electron, const ff_options *options, ff_source **source,
+                           ff_error *error);
+void ff_source_free(ff_source *source);
+
+/* Writes the points as the momenta of an ff_batch, which needs 24 doubles for each. */
+ff_batch ff_source_batch(const ff_process *process, const ff_points *points, double *momenta);
+
+#endif

@@ -1,0 +1,93 @@
+#include "sampler/mixture.h"
+
+#include <string.h>
+
+bool ff_slot_used(const ff_card *card, const ff_topology *topology, ff_slot slot) {
+    if (slot == FF_SLOT_MASS_2)
+        return topology->fork || !card->sampler.enlarged;
+    return slot < FF_SLOT_RADIATION_S || card->beams.isr;
+}
+
+bool ff_slot_takes(ff_slot slot, ff_shape_kind kind) {
+    if (slot == FF_SLOT_AZIMUTH_2 || slot == FF_SLOT_AZIMUTH_3)
+        return kind == FF_SHAPE_FLAT;
+    const ff_shape_info *info = ff_shape_describe(kind);
+    return slot <= FF_SLOT_MASS_2 || slot == FF_SLOT_RADIATION_S ? info->for_masses
+                                                                 : info->for_angles;
+}
+
+bool ff_topology_equal(const ff_topology *a, const ff_topology *b) {
+    return a->fork == b->fork && memcmp(a->order, b->order, sizeof a->order) == 0 &&
+           memcmp(a->axis, b->axis, sizeof a->axis) == 0;
+}
+
+ff_status ff_factor_add(ff_factor *factor, ff_shape shape, double weight, size_t bins,
+                        ff_error *error) {
+    double *grown = realloc(factor->bins, (factor->count + 1) * bins * sizeof *grown);
+    if (!grown)
+        return FF_FAIL_MEMORY(error);
+    for (size_t bin = 0; bin < bins; bin++)
+        grown[factor->count * bins + bin] = 1.0 / (double)bins;
+    factor->bins = grown;
+    factor->shape[factor->count] = shape;
+    factor->weight[factor->count++] = weight;
+    return FF_OK;
+}
+
+void ff_factor_remove(ff_factor *factor, size_t shape, size_t bins) {
+    const size_t after = --factor->count - shape;
+    memmove(factor->shape + shape, factor->shape + shape + 1, after * sizeof *factor->shape);
+    memmove(factor->weight + shape, factor->weight + shape + 1, after * sizeof *factor->weight);
+    memmove(factor->bins + shape * bins, factor->bins + (shape + 1) * bins,
+            after * bins * sizeof *factor->bins);
+}
+
+static void release_branch(ff_branch *branch) {
+    for (size_t slot = 0; slot < FF_SLOTS; slot++)
+        free(branch->factor[slot].bins);
+}
+
+ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error *error) {
+    ff_branch copy = *branch;
+    bool whole = true;
+    for (size_t slot = 0; slot < FF_SLOTS; slot++) {
+        ff_factor *factor = &copy.factor[slot];
+        const size_t size = factor->count * mixture->bins * sizeof *factor->bins;
+        factor->bins = size ? malloc(size) : NULL;
+        if (factor->bins)
+            memcpy(factor->bins, branch->factor[slot].bins, size);
+        whole = whole && (factor->bins || !size);
+    }
+    ff_branch *grown =
+        whole ? realloc(mixture->branches, (mixture->count + 1) * sizeof *grown) : NULL;
+    if (!grown) {
+        release_branch(&copy);
+        return FF_FAIL_MEMORY(error);
+    }
+    mixture->branches = grown;
+    grown[mixture->count++] = copy;
+    return FF_OK;
+}
+
+void ff_mixture_remove(ff_mixture *mixture, size_t branch) {
+    release_branch(&mixture->branches[branch]);
+    memmove(mixture->branches + branch, mixture->branches + branch + 1,
+            (--mixture->count - branch) * sizeof *mixture->branches);
+}
+
+ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error) {
+    *to = (ff_mixture){.bins = from->bins};
+    ff_status status = FF_OK;
+    for (size_t i = 0; i < from->count && status == FF_OK; i++)
+        status = ff_mixture_add(to, &from->branches[i], error);
+    if (status != FF_OK)
+        ff_mixture_release(to);
+    return status;
+}
+
+void ff_mixture_release(ff_mixture *mixture) {
+    for (size_t i = 0; i < mixture->count; i++)
+        release_branch(&mixture->branches[i]);
+    free(mixture->branches);
+    *mixture = (ff_mixture){.bins = mixture->bins};
+}

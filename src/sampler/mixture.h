@@ -1,0 +1,80 @@
+/* The sampler's coefficients: all that a tune freezes.
+ *
+ * A mixture is a sum of branches with probabilities p. A branch is a product of one-dimensional
+ * factors. A factor is a sum of shapes with coefficients a (masses) or b (angles), and each shape
+ * has bins on its own unit interval. Nothing here need be normalised: ff_sampler_create does it. */
+#ifndef FF_SAMPLER_MIXTURE_H
+#define FF_SAMPLER_MIXTURE_H
+
+#include "process/card.h"
+#include "sampler/shape.h"
+
+enum { FF_MAX_SHAPES = 20, FF_MAX_BRANCHES = 4096, FF_SPLITS = 3, FF_NAME_SIZE = 80 };
+
+/* With a, b, c, d the fermions in `order`, the three splits are
+ *   chain: all -> a + (b c d),   (b c d) -> b + (c d),   (c d) -> c + d
+ *   fork:  all -> (a b) + (c d), (a b) -> a + b,         (c d) -> c + d.
+ * The first product of each split has its angle measured from the beam `axis` (0 is the e-). */
+typedef struct {
+    bool fork;
+    unsigned char order[FF_FINALS]; /* a permutation of the fermions of ff_process */
+    unsigned char axis[FF_SPLITS];
+} ff_topology;
+
+/* The factors of a branch. The first mass is (c d), and the second (b c d) or (a b). */
+typedef enum {
+    FF_SLOT_MASS_1,
+    FF_SLOT_MASS_2,
+    FF_SLOT_ANGLE_1,
+    FF_SLOT_ANGLE_2,
+    FF_SLOT_ANGLE_3,
+    FF_SLOT_AZIMUTH_2,       /* flat shapes only */
+    FF_SLOT_AZIMUTH_3,       /* likewise */
+    FF_SLOT_RADIATION_S,     /* the s that radiation leaves; mass shapes */
+    FF_SLOT_RADIATION_SHARE, /* the e- beam's part in the loss; angular shapes */
+    FF_SLOTS
+} ff_slot;
+
+typedef struct {
+    size_t count; /* 0 in a slot that the branch does not use */
+    ff_shape shape[FF_MAX_SHAPES];
+    double weight[FF_MAX_SHAPES]; /* a or b: at least 0, and not all 0 */
+    double *bins;                 /* shape after shape, the probability of each bin: above 0 */
+} ff_factor;
+
+typedef struct {
+    char name[FF_NAME_SIZE];
+    ff_topology topology;
+    double p; /* at least 0, and not 0 in all branches */
+    /* Branches with one tie number are images of each other under a symmetry of the integrand, and
+     * the tuner keeps their coefficients equal. It means nothing to the sampler. */
+    unsigned tie;
+    bool defensive; /* the tuner leaves it as it is */
+    ff_factor factor[FF_SLOTS];
+} ff_branch;
+
+typedef struct {
+    size_t bins; /* under each shape */
+    size_t count;
+    ff_branch *branches;
+} ff_mixture;
+
+/* Radiation slots are used only with radiation. With enlarged limits a chain draws both of its
+ * masses from its first factor, as the paper does, and leaves the second unused. */
+bool ff_slot_used(const ff_card *card, const ff_topology *topology, ff_slot slot);
+/* Whether a shape of this kind may stand in the slot. */
+bool ff_slot_takes(ff_slot slot, ff_shape_kind kind);
+bool ff_topology_equal(const ff_topology *a, const ff_topology *b);
+
+/* Appends a shape with even bins. The factor must have room for it. */
+ff_status ff_factor_add(ff_factor *factor, ff_shape shape, double weight, size_t bins,
+                        ff_error *error);
+void ff_factor_remove(ff_factor *factor, size_t shape, size_t bins);
+
+/* Appends a deep copy of `branch`, which may be one of the mixture's own. */
+ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error *error);
+void ff_mixture_remove(ff_mixture *mixture, size_t branch);
+ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error);
+void ff_mixture_release(ff_mixture *mixture);
+
+#endif

@@ -1,0 +1,35 @@
+/* cmocka, and the assertions that it lacks. */
+#ifndef FF_TESTS_CHECK_H
+#define FF_TESTS_CHECK_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "fourfold.h"
+
+#define CARD_PATH(name) FF_SOURCE_DIR "/tuning/cards/" name ".json"
+#define DATA_PATH(name) FF_SOURCE_DIR "/tests/data/" name
+
+/* `call` must fill in a local ff_error named `error`. */
+#define assert_ok(call) check_ok((call), &error, __FILE__, __LINE__)
+#define assert_near(value, expected, tolerance)                                                    \
+    check_near((value), (expected), (tolerance), #value, __FILE__, __LINE__)
+#define assert_below(value, limit) check_below((value), (limit), #value, __FILE__, __LINE__)
+#define assert_contains(text, part) check_contains((text), (part), __FILE__, __LINE__)
+
+void check_near(double value, double expected, double tolerance, const char *what, const char *file,
+                int line);
+void check_below(double value, double limit, const char *what, const char *file, int line);
+void check_contains(const char *text, const char *part, const char *file, int line);
+_Noreturn void check_failed(const char *message, const char *file, int line);
+
+static inline void check_ok(ff_status status, const ff_error *error, const char *file, int line) {
+    if (status != FF_OK)
+        check_failed(error->message, file, line);
+}
+
+#endif
