@@ -2,6 +2,9 @@
 #ifndef FF_PROCESS_CARD_H
 #define FF_PROCESS_CARD_H
 
+#include <cjson/cJSON.h>
+
+#include "process/histogram_spec.h"
 #include "process/process.h"
 
 enum { FF_DEFAULT_BINS = 32, FF_MAX_BINS = 256, FF_MAX_RESONANCES = 8 };
@@ -34,6 +37,42 @@ struct ff_card {
     ff_sampler_settings sampler;
     ff_integrand_kind integrand;
     char *plugin; /* a path for dlopen */
+    size_t cut_count;
+    ff_cut_spec *cuts;
+    size_t histogram_count;
+    ff_histogram_spec *histograms;
+    char *comment;     /* the card's own; NULL if it has none */
+    const char *group; /* "all", "WW" or "ZZ" if final_states was given so; otherwise NULL */
 };
+
+/* The nominal centre-of-mass energy, 2 sqrt(E- E+): exactly the card's sqrt_s if it gave one. */
+double ff_card_sqrt_s(const ff_card *card);
+
+/* Checks `object` and makes a card of it. Messages start with `name`; a relative plugin path is
+ * taken from the folder of `name`. */
+ff_status ff_card_from_json(const cJSON *object, const char *name, ff_card **card, ff_error *error);
+/* The same with --set overrides applied first. `object` is left as it is. */
+ff_status ff_card_from_json_with(const cJSON *object, const char *name, const char *const *settings,
+                                 size_t setting_count, ff_card **card, ff_error *error);
+/* The filled-in card, or NULL if memory ran out. Its numbers are raw text that reads back to the
+ * same bits. */
+cJSON *ff_card_to_json(const ff_card *card);
+ff_status ff_card_copy(const ff_card *card, ff_card **copy, ff_error *error);
+
+enum { FF_FIELD_SIZE = 64 };
+
+/* Whether the cards differ in process, beams, model, cuts, integrand or sampler; if so, `field`
+ * names the first difference, such as "model.w_mass" or "cuts[1]". Comments, histograms and the
+ * order of the cuts are no difference. Nor is the order of a state's particles, except with a
+ * plugin or if `user_integrand` is set: a caller's function sees them in the card's order. */
+bool ff_card_differs(const ff_card *a, const ff_card *b, bool user_integrand,
+                     char field[FF_FIELD_SIZE]);
+bool ff_card_same_histograms(const ff_card *a, const ff_card *b);
+/* Replaces the histograms of `card` by copies of those of `from`. A failure leaves it as it was. */
+ff_status ff_card_take_histograms(ff_card *card, const ff_card *from, ff_error *error);
+
+/* Notes, through ff_say, each cut or histogram that selects nothing in any of the card's states.
+ * Call it once for a command. */
+void ff_card_say_notes(const ff_card *card, const ff_options *options);
 
 #endif

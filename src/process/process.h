@@ -31,7 +31,8 @@ typedef struct {
 } ff_decay_pole;
 
 typedef struct {
-    /* The final fermions in one fixed order, whatever order the card has. */
+    /* The final fermions in one fixed order, whatever order the card has: that of e- e+ mu- mu+
+     * tau- tau+ ve vm vt ve~ vm~ vt~ u d s c b u~ d~ s~ c~ b~. */
     int pdg[FF_FINALS];
     double mass[FF_FINALS];
     int card_place[FF_FINALS]; /* where the card lists each */
@@ -70,5 +71,15 @@ bool ff_process_equivalent(const ff_card *card, const ff_process *a, const ff_pr
  * keep[i] is already 0 may hold any numbers. */
 void ff_process_cut(const ff_process *process, ff_simd simd, const ff_points *points,
                     unsigned char *keep);
+
+/* The observable of the fermions of `set`, which must fit it, at each point. `values` needs room
+ * for ff_padded(points->count). */
+void ff_process_observe(const ff_process *process, ff_simd simd, ff_observable observable,
+                        unsigned set, const ff_points *points, double *values);
+
+enum { FF_STATE_NAME_SIZE = 24 };
+
+/* The names of the particles, as in "mu- vm~ u d~": of a card's states[k], or a process's pdg. */
+void ff_state_name(const int pdg[FF_FINALS], char name[FF_STATE_NAME_SIZE]);
 
 #endif

@@ -1,0 +1,73 @@
+/* What cuts and histograms look at: a selection of final fermions, and an observable of their
+ * summed momentum in the laboratory frame. */
+#ifndef FF_PROCESS_OBSERVABLE_H
+#define FF_PROCESS_OBSERVABLE_H
+
+#include <stdbool.h>
+
+#include "process/points.h"
+
+typedef struct {
+    double min, max; /* an open end is infinite */
+} ff_interval;
+
+typedef enum {
+    FF_OBSERVE_ENERGY,
+    FF_OBSERVE_PT,
+    FF_OBSERVE_MASS,
+    FF_OBSERVE_COS_THETA,
+    FF_OBSERVE_ABS_COS_THETA,
+    FF_OBSERVE_THETA_DEG,
+    FF_OBSERVE_ETA,
+    FF_OBSERVE_ABS_ETA,
+    FF_OBSERVE_RAPIDITY,
+    FF_OBSERVE_ANGLE_DEG,
+    FF_OBSERVE_DELTA_R,
+    FF_OBSERVE_Q2,
+    FF_OBSERVE_PHI,
+    FF_OBSERVABLES
+} ff_observable;
+
+typedef enum {
+    FF_FITS_ANY,
+    FF_FITS_PAIR,     /* exactly two fermions */
+    FF_FITS_ELECTRON, /* one e- or e+ */
+} ff_fit;
+
+typedef struct {
+    const char *name; /* as in a card */
+    const char *unit; /* "" if it has none */
+    ff_interval domain;
+    ff_fit fit;
+    /* False for the azimuth: the sampler relies on cuts being symmetric about the beam. */
+    bool in_cuts;
+} ff_observable_info;
+
+const ff_observable_info *ff_observable_about(ff_observable observable);
+
+/* A card's `of`. Each member is a PDG code or a class; they are sorted, as their order means
+ * nothing. */
+typedef struct {
+    size_t count;
+    int member[FF_FINALS];
+} ff_selector;
+
+enum { FF_SELECTOR_TEXT_SIZE = 64 };
+
+/* The sets of final fermions that it selects: bit `set` is on for each. */
+unsigned ff_selector_sets(const ff_selector *selector, const int pdg[FF_FINALS]);
+/* As JSON: "charged" or ["u", "d~"]. */
+void ff_selector_text(const ff_selector *selector, char text[FF_SELECTOR_TEXT_SIZE]);
+
+static inline int ff_set_size(unsigned set) {
+    return __builtin_popcount(set);
+}
+/* The lowest fermion of a set that is not empty, and the highest. */
+static inline int ff_set_first(unsigned set) {
+    return __builtin_ctz(set);
+}
+static inline int ff_set_last(unsigned set) {
+    return 31 - __builtin_clz(set);
+}
+
+#endif
