@@ -41,11 +41,11 @@ typedef struct {
 
 typedef struct ff_event_file ff_event_file;
 
-/* Starts PATH.part, compressed if `path` ends in .gz, and writes the header. A pipe or a device is
- * written to directly.
+/* Starts a file under a temporary name, compressed if `path` ends in .gz, and writes the header.
  *
- * With a `mark` it instead reopens what an earlier run with the same header left, finished or not,
- * and cuts it back to the mark. FF_BAD_INPUT if that is missing or is another file. */
+ * A run with checkpoints gives a `mark`, and its temporary file is PATH.part. A mark of all zeros
+ * starts afresh. Any other reopens what an earlier run left, finished or not, and cuts it back to
+ * the mark: FF_BAD_INPUT if that is missing or is another file. */
 ff_status ff_event_file_open(const char *path, ff_event_format format,
                              const ff_event_header *header, const ff_event_mark *mark,
                              ff_event_file **file, ff_error *error);
@@ -61,15 +61,15 @@ void ff_event_file_set_cross_section(ff_event_file *file, double sigma_pb, doubl
  * restarts here, so the bytes depend on where pieces end and never on when marks are taken. It is
  * cheap, and does nothing if no event came since the last call. */
 ff_status ff_event_file_end_piece(ff_event_file *file, ff_error *error);
-/* Between pieces: puts all that was appended on the disk, and says where it ends. */
+/* Between pieces, in a file opened with a mark: puts all that was appended on the disk, and says
+ * where it ends. */
 ff_status ff_event_file_mark(ff_event_file *file, ff_event_mark *mark, ff_error *error);
 
 /* Writes the footer and puts all on the disk. Finish every file of a run before publishing any. */
 ff_status ff_event_file_finish(ff_event_file *file, ff_error *error);
 /* Renames a finished file to its own name. */
 ff_status ff_event_file_publish(ff_event_file *file, ff_error *error);
-/* Removes PATH.part if it is still there, unless it was marked or reopened: a checkpoint may then
- * refer to it. Takes NULL. */
+/* Removes a temporary file that was not published, unless it was opened with a mark. Takes NULL. */
 void ff_event_file_free(ff_event_file *file);
 
 #endif
