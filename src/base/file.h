@@ -12,6 +12,8 @@
  * A file that is missing, unreadable or longer than `limit` bytes is FF_BAD_INPUT. */
 ff_status ff_file_read(const char *path, size_t limit, ff_buffer *contents, ff_error *error);
 bool ff_file_exists(const char *path);
+/* The FF_BAD_INPUT for input longer than `limit`. */
+ff_status ff_file_too_large(const char *name, size_t limit, ff_error *error);
 
 /* A file being written. The bytes go to a temporary file beside the target, which takes the
  * target's place, and its mode, on commit. A symbolic link is followed. A device, a FIFO or one of

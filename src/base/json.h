@@ -103,6 +103,9 @@ void ff_json_add_string(ff_json_builder *builder, cJSON *parent, const char *key
 cJSON *ff_json_add_copy(ff_json_builder *builder, cJSON *parent, const char *key,
                         const cJSON *item);
 
+/* A loose number that keeps its digits in `valuestring`, since a double holds only 53 bits. */
+cJSON *ff_json_new_count(uint64_t value);
+
 /* These three release the builder, whatever happens. The text ends with a newline. */
 ff_status ff_json_finish(ff_json_builder *builder, char **text, ff_error *error);
 ff_status ff_json_finish_file(ff_json_builder *builder, const char *path, ff_error *error);
