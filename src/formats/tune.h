@@ -71,10 +71,19 @@ struct ff_tune {
     ff_objective objective;
     bool user_integrand, user_cut; /* whether it was tuned with a caller's own functions */
     ff_state_tune *states;         /* one for each of the card's */
+    /* If the file's card was edited so that the integrand changed, the first field that differs;
+     * otherwise "". `card` is then the one that was tuned for, so the tune is sound as a start. */
+    char edited[FF_FIELD_SIZE];
 };
 
 /* An empty tune that holds a copy of `card`. ff_tune_free releases all that hangs from it. */
 ff_status ff_tune_allocate(const ff_card *card, ff_tune **tune, ff_error *error);
 void ff_state_tune_release(ff_state_tune *state);
+
+/* Refuses a tune whose card was edited. A run must ask; a warm start need not. */
+ff_status ff_tune_check_current(const ff_tune *tune, ff_error *error);
+/* A hash of all that a run takes from the tune: its card, histograms included, and each state's
+ * coefficients and estimate. Writing the tune and reading it back leaves it as it is. */
+ff_status ff_tune_fingerprint(const ff_tune *tune, uint64_t *fingerprint, ff_error *error);
 
 #endif
