@@ -1,0 +1,47 @@
+/* The Feynman rules' constants, in the complex-mass scheme and the 't Hooft-Feynman gauge.
+ *
+ * The amplitude equals that of the unitary gauge, but the Goldstone bosons take the place of the
+ * q q / M^2 terms. They cost less, vanish exactly for massless fermions, and leave nothing to
+ * cancel at high energy. A vertex is i times its coupling, and is named by the boson that enters
+ * it. */
+#ifndef FF_AMPLITUDE_COUPLINGS_H
+#define FF_AMPLITUDE_COUPLINGS_H
+
+#include <complex.h>
+
+#include "process/model.h"
+
+/* The vectors come first. Chi and phi are the Goldstone bosons of the Z and the W. */
+typedef enum {
+    FF_PHOTON,
+    FF_GLUON,
+    FF_Z,
+    FF_W_PLUS,
+    FF_W_MINUS,
+    FF_HIGGS,
+    FF_CHI,
+    FF_PHI_PLUS,
+    FF_PHI_MINUS,
+    FF_BOSONS
+} ff_boson;
+
+enum { FF_LEFT, FF_RIGHT };
+
+typedef struct {
+    ff_model model;
+    double mass[FF_PDG_LAST_FERMION + 1]; /* in spinors, numerators and Yukawa couplings */
+    double e;
+    double complex sine, cosine, w_mass; /* the mixing angle's, and the complex mass */
+    double complex mass2[FF_BOSONS];
+} ff_couplings;
+
+ff_couplings ff_couplings_of(const ff_model *model, bool light_electron);
+
+ff_boson ff_antiboson(ff_boson boson);
+
+/* The coupling of `boson` to the given chirality of flavour `ket`, which it turns into flavour
+ * `bra`. Flavours are positive PDG codes. A gluon's leaves out the colour matrix. */
+double complex ff_coupling(const ff_couplings *couplings, ff_boson boson, int bra, int ket,
+                           int chirality);
+
+#endif

@@ -1,0 +1,40 @@
+/* Every tree diagram with six external fermions, as values of a graph.
+ *
+ * The fermions form three lines, in at most six ways. In each diagram either two lines send their
+ * bosons into the third, the middle line, or the bosons of all three meet in a vertex. */
+#ifndef FF_AMPLITUDE_DIAGRAMS_H
+#define FF_AMPLITUDE_DIAGRAMS_H
+
+#include "amplitude/line.h"
+
+enum { FF_LINES = 3, FF_PAIRINGS = 6, FF_SPIN_STATES = 1 << FF_PARTICLES, FF_FLOWS = 2 };
+
+/* One way to join the fermions. Line 0 ends on the e+ beam. */
+typedef struct {
+    ff_line lines[FF_LINES];
+    bool odd; /* the sign from Fermi statistics */
+    /* With four quarks, the colour flow in which each line is a singlet; otherwise 0. */
+    unsigned flow;
+} ff_pairing;
+
+/* An amplitude for each spin state. Bit k of the index is the state of particle k. */
+typedef struct {
+    ff_value of[FF_SPIN_STATES];
+} ff_amplitudes;
+
+/* The pairings that join quarks to quarks, with all electroweak roles. Returns their number. */
+size_t ff_pairings_of(const ff_leg *legs, ff_pairing pairings[FF_PAIRINGS]);
+size_t ff_quark_count(const ff_leg *legs);
+
+/* Adds the diagrams that the roles of the pairing's lines allow, without colour factors. */
+void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
+/* Adds those in which a gluon joins the two quark lines of four quarks. */
+void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
+/* The part of ff_diagrams_add in which three bosons meet. */
+void ff_diagrams_add_vertex(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
+
+/* Adds a[i] b[i], with the pairing's sign, to the amplitude of one spin state. */
+void ff_diagrams_accumulate(ff_graph *graph, const ff_pairing *pairing, const ff_value *a,
+                            const ff_value *b, size_t count, ff_value *amplitude);
+
+#endif

@@ -1,0 +1,75 @@
+/* Spinors, momenta and propagators as values of a graph.
+ *
+ * Each particle has an axis: -z for a positron, +z for all others. With a its light-cone component
+ * along that axis, its spinors are built from 1, pT / a and m / a, and so lack a factor sqrt(a),
+ * which |M|^2 gets back at the end. That needs no root, and leaves many components 0 or 1.
+ *
+ * A group of particles is a mask, in which bit k stands for particle k. */
+#ifndef FF_AMPLITUDE_KINEMATICS_H
+#define FF_AMPLITUDE_KINEMATICS_H
+
+#include "amplitude/couplings.h"
+#include "amplitude/graph.h"
+#include "process/process.h"
+
+/* The input rows of one particle. Those of two rows are complex. */
+enum {
+    FF_ROW_PLUS,
+    FF_ROW_MINUS,
+    FF_ROW_PT,                       /* px + i py */
+    FF_ROW_SLOPE = FF_ROW_PT + 2,    /* pT / a */
+    FF_ROW_ALONG = FF_ROW_SLOPE + 2, /* a */
+    FF_ROW_FLIP,                     /* m / a */
+    FF_ROW_SPIN,                     /* for labels: a spin state, as its shares of states 0 and 1 */
+    FF_PARTICLE_ROWS = FF_ROW_SPIN + 4,
+    FF_INPUT_ROWS = FF_PARTICLES * FF_PARTICLE_ROWS
+};
+
+/* An external fermion. */
+typedef struct {
+    int pdg;
+    unsigned axis; /* 0 for +z, 1 for -z */
+    double mass;   /* in its spinors */
+    bool light;    /* it has a mass that its spinors leave out */
+} ff_leg;
+
+/* In the Weyl basis: the two left-handed components of a column, then the two right-handed. */
+typedef struct {
+    ff_value c[4];
+} ff_spinor;
+
+/* t + z, t - z, x + i y and x - i y of a four-vector, which may be complex. */
+enum { FF_PLUS, FF_MINUS, FF_PT, FF_PT_BAR };
+typedef struct {
+    ff_value c[4];
+} ff_vector;
+
+typedef struct {
+    ff_graph *graph;
+    ff_couplings couplings;
+    ff_leg legs[FF_PARTICLES];
+    /* Columns: u for a fermion, v for an antifermion. The large part of state FF_LEFT is
+     * left-handed. For a beam or a massless fermion the states are helicities. */
+    ff_spinor spinors[FF_PARTICLES][2];
+} ff_kinematics;
+
+ff_kinematics ff_kinematics_of(ff_graph *graph, const ff_process *process, bool light_electron);
+
+/* Whether the particle's spinor is barred: an outgoing fermion, or the e+ beam. */
+static inline bool ff_is_bra(const ff_leg *legs, unsigned particle) {
+    return (legs[particle].pdg > 0) == (particle >= FF_BEAMS);
+}
+
+ff_value ff_kinematics_input(const ff_kinematics *k, unsigned particle, unsigned row);
+/* The factor of |M|^2 that the spinors leave out. */
+ff_value ff_kinematics_norm(const ff_kinematics *k);
+
+/* The momentum that a group carries out of the process. */
+ff_vector ff_kinematics_momentum(const ff_kinematics *k, unsigned group);
+/* 1 / (q^2 - mass2) for that momentum. */
+ff_value ff_kinematics_propagator(const ff_kinematics *k, unsigned group, double complex mass2);
+
+/* 2 a.b */
+ff_value ff_vector_twice_dot(ff_graph *graph, ff_vector a, ff_vector b);
+
+#endif

@@ -1,0 +1,101 @@
+/* The currents of a fermion line. With a vertex's and a propagator's factors of i, a current J
+ * radiates the vector field J / (q^2 - M^2), and a density S the scalar field -S / (q^2 - M^2). */
+#include "amplitude/line.h"
+
+ff_spinor ff_line_bar(const ff_kinematics *k, unsigned particle, unsigned state) {
+    ff_spinor row;
+    for (size_t i = 0; i < 4; i++)
+        row.c[i] = ff_graph_conjugate(k->graph, k->spinors[particle][state].c[i ^ 2]);
+    return row;
+}
+
+/* Half the current of one chirality. */
+static ff_vector half_current(const ff_kinematics *k, ff_line line, unsigned state, int chirality) {
+    ff_graph *g = k->graph;
+    const ff_spinor row = ff_line_bar(k, line.bra, state >> 1);
+    const ff_value *a = chirality == FF_LEFT ? row.c + 2 : row.c;
+    const ff_value *b = k->spinors[line.ket][state & 1].c + (chirality == FF_LEFT ? 0 : 2);
+    ff_value p[4];
+    for (size_t i = 0; i < 4; i++)
+        p[i] = ff_graph_multiply(g, a[i >> 1], b[i & 1]);
+    if (chirality == FF_LEFT)
+        return (ff_vector){{p[3], p[0], ff_negated(p[1]), ff_negated(p[2])}};
+    return (ff_vector){{p[0], p[3], p[1], p[2]}};
+}
+
+/* The sum over bosons first..last of factor * blend * coupling * propagator. */
+static ff_value strength(const ff_kinematics *k, ff_line line, int chirality, const ff_blend *blend,
+                         double factor, ff_boson first, ff_boson last) {
+    const int bra = abs(k->legs[line.bra].pdg), ket = abs(k->legs[line.ket].pdg);
+    ff_sum sum = {0};
+    for (ff_boson boson = first; boson <= last; boson++) {
+        if (!(line.roles >> boson & 1) || blend->of[boson] == 0)
+            continue;
+        const double complex coupling =
+            ff_coupling(&k->couplings, ff_antiboson(boson), bra, ket, chirality);
+        if (coupling == 0)
+            continue;
+        const ff_value propagator =
+            ff_kinematics_propagator(k, ff_line_group(line), k->couplings.mass2[boson]);
+        ff_graph_accumulate(k->graph, &sum, propagator,
+                            ff_graph_constant(k->graph, factor * blend->of[boson] * coupling));
+    }
+    return ff_graph_total(k->graph, &sum);
+}
+
+/* Whether an electron continues its beam, and may do so at any small angle. */
+static bool may_go_forward(const ff_kinematics *k, ff_line line) {
+    const ff_leg *bra = &k->legs[line.bra], *ket = &k->legs[line.ket];
+    return bra->pdg == ket->pdg && !bra->light;
+}
+
+/* The photon current of such a line is nearly along its q, and that part cancels among diagrams.
+ * J - (J_a / q_a) q, with a the beam's large component, is the same photon in another gauge, in
+ * which the large part is exactly zero. */
+static ff_vector shifted_current(const ff_kinematics *k, ff_line line, const ff_vector chiral[2]) {
+    ff_graph *g = k->graph;
+    const unsigned large = k->legs[line.bra].axis;
+    const ff_vector q = ff_kinematics_momentum(k, ff_line_group(line));
+    const ff_value along = ff_graph_add(g, chiral[0].c[large], chiral[1].c[large]);
+    const ff_value shift = ff_graph_multiply(g, along, ff_graph_inverse(g, q.c[large]));
+    ff_vector current = {{FF_ZERO}};
+    for (unsigned mu = 0; mu < 4; mu++)
+        if (mu != large)
+            current.c[mu] = ff_graph_dot(g, (ff_value[]){chiral[0].c[mu], chiral[1].c[mu], shift},
+                                         (ff_value[]){FF_ONE, FF_ONE, ff_negated(q.c[mu])}, 3);
+    return current;
+}
+
+ff_vector ff_line_vector(const ff_kinematics *k, ff_line line, unsigned state,
+                         const ff_blend *blend) {
+    const bool shifted = may_go_forward(k, line);
+    ff_vector currents[3] = {{{FF_ZERO}}}, field;
+    ff_value strengths[3] = {FF_ZERO};
+    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
+        strengths[chirality] =
+            strength(k, line, chirality, blend, 2, shifted ? FF_Z : FF_PHOTON, FF_W_MINUS);
+        currents[chirality] = half_current(k, line, state, chirality);
+    }
+    if (shifted) {
+        strengths[2] = strength(k, line, FF_LEFT, blend, 2, FF_PHOTON, FF_PHOTON);
+        currents[2] = shifted_current(k, line, currents);
+    }
+    for (size_t mu = 0; mu < 4; mu++) {
+        const ff_value parts[3] = {currents[0].c[mu], currents[1].c[mu], currents[2].c[mu]};
+        field.c[mu] = ff_graph_dot(k->graph, strengths, parts, 3);
+    }
+    return field;
+}
+
+ff_value ff_line_scalar(const ff_kinematics *k, ff_line line, unsigned state,
+                        const ff_blend *blend) {
+    const ff_spinor row = ff_line_bar(k, line.bra, state >> 1);
+    const ff_spinor *column = &k->spinors[line.ket][state & 1];
+    ff_value strengths[2], densities[2];
+    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
+        const size_t at = 2 * (size_t)chirality;
+        strengths[chirality] = strength(k, line, chirality, blend, -1, FF_HIGGS, FF_PHI_MINUS);
+        densities[chirality] = ff_graph_dot(k->graph, row.c + at, column->c + at, 2);
+    }
+    return ff_graph_dot(k->graph, strengths, densities, 2);
+}

@@ -1,0 +1,196 @@
+/* The diagrams in which the bosons of all three lines meet. With k the momenta into the vertex and
+ * s, c the sine and cosine of the mixing angle, the couplings over e are:
+ *
+ *   V W+ W-     -C [V.W+ (k+ - kV).W- + cyclic], with C = 1 for a photon and -c/s for a Z
+ *   H W+ W-     MW / s                      H Z Z       MW / (s c^2)
+ *   V W phi     -MW, or -MW s/c for a Z     V phi+ phi- (k+ - k-).V times -1, or (c^2 - s^2)/(2sc)
+ *   W+- phi H   -+(kphi - kH).W / (2 s)     W phi chi   -i (kphi - kchi).W / (2 s)
+ *   Z chi H     -i (kchi - kH).Z / (2 s c)  H chi chi, H phi phi and H H H / 3: -MH^2 / (2 s MW)
+ *
+ * The terms are grouped into products of a factor from one line and a factor from the other two,
+ * which the graph then shares among spin states. */
+#include "amplitude/diagrams.h"
+
+/* The k of line a less that of line b. */
+static ff_vector difference(const ff_kinematics *k, ff_line a, ff_line b) {
+    const ff_vector out_a = ff_kinematics_momentum(k, ff_line_group(a));
+    ff_vector d = ff_kinematics_momentum(k, ff_line_group(b));
+    for (size_t mu = 0; mu < 4; mu++)
+        d.c[mu] = ff_graph_add(k->graph, d.c[mu], ff_negated(out_a.c[mu]));
+    return d;
+}
+
+static ff_blend blend_of(ff_boson a, double complex of_a, ff_boson b, double complex of_b) {
+    ff_blend blend = {{0}};
+    blend.of[a] = of_a;
+    blend.of[b] += of_b;
+    return blend;
+}
+
+static ff_vector vector_of(const ff_kinematics *k, ff_line line, unsigned state, ff_blend blend) {
+    return ff_line_vector(k, line, state, &blend);
+}
+
+static ff_value scalar_of(const ff_kinematics *k, ff_line line, unsigned state, ff_blend blend) {
+    return ff_line_scalar(k, line, state, &blend);
+}
+
+static ff_blend only(ff_boson boson, double complex factor) {
+    return blend_of(boson, factor, boson, 0);
+}
+
+static double complex scalar_coupling(const ff_couplings *c) {
+    return -c->e * c->mass2[FF_HIGGS] / (2 * c->sine * c->w_mass);
+}
+
+/* The fields of the neutral line, each with the coupling to what it meets. Every product of vectors
+ * below is 2 a.b, so each brings a factor 1/2 here. */
+typedef struct {
+    ff_vector with_ww, with_w_phi;
+    ff_value on_ww;       /* multiplies W+.W- */
+    ff_value on_phi_phi;  /* multiplies phi+ phi- */
+    ff_value on_w_phi[2]; /* multiplies phi (kphi - k).W, for the W+ and the W- */
+} neutral_fields;
+
+static neutral_fields neutral_fields_of(const ff_kinematics *k, ff_line line, unsigned state,
+                                        ff_vector plus_less_minus) {
+    ff_graph *g = k->graph;
+    const double e = k->couplings.e;
+    const double complex s = k->couplings.sine, c = k->couplings.cosine, mw = k->couplings.w_mass;
+    neutral_fields n;
+    n.with_ww = vector_of(k, line, state, blend_of(FF_PHOTON, -e / 4, FF_Z, e * c / (4 * s)));
+    n.with_w_phi =
+        vector_of(k, line, state, blend_of(FF_PHOTON, -e * mw / 2, FF_Z, -e * mw * s / (2 * c)));
+    const ff_vector with_phi_phi = vector_of(
+        k, line, state, blend_of(FF_PHOTON, -e / 2, FF_Z, e * (c * c - s * s) / (4 * s * c)));
+    n.on_ww = scalar_of(k, line, state, only(FF_HIGGS, e * mw / (2 * s)));
+    n.on_ww =
+        ff_graph_add(g, n.on_ww, ff_negated(ff_vector_twice_dot(g, n.with_ww, plus_less_minus)));
+    n.on_phi_phi = scalar_of(k, line, state, only(FF_HIGGS, scalar_coupling(&k->couplings)));
+    n.on_phi_phi =
+        ff_graph_add(g, n.on_phi_phi, ff_vector_twice_dot(g, with_phi_phi, plus_less_minus));
+    for (size_t w = 0; w < 2; w++)
+        n.on_w_phi[w] = scalar_of(
+            k, line, state, blend_of(FF_HIGGS, (w ? e : -e) / (4 * s), FF_CHI, -e * I / (4 * s)));
+    return n;
+}
+
+typedef struct {
+    ff_vector w;
+    ff_value phi;
+    ff_value along; /* 2 W.(k of the other charged line - k of the neutral line) */
+} charged_fields;
+
+/* One spin state of the neutral line, the W+ line and the W- line. */
+static void add_charged_state(ff_graph *g, const ff_pairing *pairing, const neutral_fields *n,
+                              const charged_fields *const c[2], ff_value *amplitude) {
+    ff_value pair[5], single[5];
+    for (size_t w = 0; w < 2; w++) {
+        pair[w] = ff_vector_twice_dot(g, n->with_ww, c[w]->w);
+        single[w] = w == 0 ? c[1]->along : ff_negated(c[0]->along);
+        const ff_value w_phi = ff_vector_twice_dot(g, n->with_w_phi, c[w]->w);
+        pair[2 + w] = ff_graph_fma(g, n->on_w_phi[w], c[w]->along, w_phi);
+        single[2 + w] = c[1 - w]->phi;
+    }
+    pair[2] = ff_graph_fma(g, n->on_phi_phi, c[0]->phi, pair[2]);
+    pair[4] = ff_vector_twice_dot(g, c[0]->w, c[1]->w);
+    single[4] = n->on_ww;
+    ff_diagrams_accumulate(g, pairing, pair, single, 5, amplitude);
+}
+
+static void add_charged(const ff_kinematics *k, const ff_pairing *pairing, ff_line neutral,
+                        const ff_line charged[2], ff_amplitudes *sum) {
+    charged_fields fields[2][FF_LINE_STATES];
+    for (unsigned w = 0; w < 2; w++) {
+        const ff_vector d = difference(k, charged[1 - w], neutral);
+        for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+            charged_fields *f = &fields[w][state];
+            f->w = vector_of(k, charged[w], state, only(FF_W_PLUS + w, 1));
+            f->phi = scalar_of(k, charged[w], state, only(FF_PHI_PLUS + w, 1));
+            f->along = ff_vector_twice_dot(k->graph, f->w, d);
+        }
+    }
+    const ff_vector plus_less_minus = difference(k, charged[0], charged[1]);
+    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+        const neutral_fields n = neutral_fields_of(k, neutral, state, plus_less_minus);
+        for (unsigned p = 0; p < FF_LINE_STATES; p++)
+            for (unsigned m = 0; m < FF_LINE_STATES; m++) {
+                const charged_fields *const both[2] = {&fields[0][p], &fields[1][m]};
+                const unsigned spins = ff_line_spins(neutral, state) |
+                                       ff_line_spins(charged[0], p) | ff_line_spins(charged[1], m);
+                add_charged_state(k->graph, pairing, &n, both, &sum->of[spins]);
+            }
+    }
+}
+
+typedef struct {
+    ff_vector z;
+    ff_value chi, higgs;
+    ff_value along; /* multiplies the chi of the other line */
+} partner_fields;
+
+/* The fields of a line that meets the line `other` and a Higgs boson from `source`. */
+static partner_fields partner_fields_of(const ff_kinematics *k, ff_line line, unsigned state,
+                                        ff_line other, ff_line source) {
+    ff_graph *g = k->graph;
+    const ff_couplings *c = &k->couplings;
+    /* Each line brings the root of the H Z Z coupling, and the rest are relative to that. */
+    const double complex root = csqrt(c->e * c->w_mass / (2 * c->sine)) / c->cosine;
+    partner_fields f;
+    f.z = vector_of(k, line, state, only(FF_Z, root));
+    f.chi = scalar_of(k, line, state, only(FF_CHI, 1));
+    f.higgs = scalar_of(k, line, state, only(FF_HIGGS, csqrt(scalar_coupling(c))));
+    const ff_value parts[2] = {ff_vector_twice_dot(g, f.z, difference(k, other, source)), f.chi};
+    ff_value factors[2];
+    factors[0] = ff_graph_constant(g, -c->e * I / (4 * c->sine * c->cosine * root));
+    factors[1] = ff_graph_constant(g, scalar_coupling(c) / 2);
+    f.along = ff_graph_dot(g, parts, factors, 2);
+    return f;
+}
+
+/* The vertices of three neutral lines in which `source` sends a Higgs boson. H H H comes with each
+ * of the three sources, which makes up its factor 3. */
+static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_line source,
+                        ff_line a, ff_line b, ff_amplitudes *sum) {
+    ff_graph *g = k->graph;
+    ff_value higgs[FF_LINE_STATES];
+    partner_fields of_a[FF_LINE_STATES], of_b[FF_LINE_STATES];
+    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+        higgs[state] = scalar_of(k, source, state, only(FF_HIGGS, 1));
+        of_a[state] = partner_fields_of(k, a, state, b, source);
+        of_b[state] = partner_fields_of(k, b, state, a, source);
+    }
+    for (unsigned i = 0; i < FF_LINE_STATES; i++)
+        for (unsigned j = 0; j < FF_LINE_STATES; j++) {
+            const partner_fields *x = &of_a[i], *y = &of_b[j];
+            const ff_value left[4] = {ff_vector_twice_dot(g, x->z, y->z), x->along, x->chi,
+                                      x->higgs};
+            const ff_value right[4] = {FF_ONE, y->chi, y->along, y->higgs};
+            const ff_value pair = ff_graph_dot(g, left, right, 4);
+            for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+                const unsigned spins =
+                    ff_line_spins(source, state) | ff_line_spins(a, i) | ff_line_spins(b, j);
+                ff_diagrams_accumulate(g, pairing, &pair, &higgs[state], 1, &sum->of[spins]);
+            }
+        }
+}
+
+/* Three times the charge of the bosons that a line radiates. */
+static int radiated_charge3(const ff_kinematics *k, ff_line line) {
+    return ff_charge3(abs(k->legs[line.ket].pdg)) - ff_charge3(abs(k->legs[line.bra].pdg));
+}
+
+void ff_diagrams_add_vertex(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
+    for (size_t l = 0; l < FF_LINES; l++) {
+        const ff_line line = pairing->lines[l];
+        const ff_line a = pairing->lines[(l + 1) % FF_LINES];
+        const ff_line b = pairing->lines[(l + 2) % FF_LINES];
+        const int charge = radiated_charge3(k, a);
+        if (radiated_charge3(k, line) != 0)
+            continue;
+        if (charge == 0)
+            add_neutral(k, pairing, line, a, b, sum);
+        else
+            add_charged(k, pairing, line, (ff_line[]){charge > 0 ? a : b, charge > 0 ? b : a}, sum);
+    }
+}
