@@ -8,6 +8,8 @@ endif()
 option(FOURFOLD_TESTS "Build the tests, if cmocka is there" ON)
 option(FOURFOLD_MPI "Use MPI, if it is there" ON)
 option(FOURFOLD_WERROR "Make warnings errors" OFF)
+option(FOURFOLD_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(FOURFOLD_FUZZ "Build the libFuzzer targets, with the sanitizers; needs clang" OFF)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -16,10 +18,19 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(GNUInstallDirs)
+include(cmake/sanitizers.cmake)
+
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET gsl nlopt libcjson sleef zlib)
-find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
+pkg_check_modules(LIBS IMPORTED_TARGET gsl nlopt libcjson sleef zlib)
+find_path(RANDOM123_INCLUDE Random123/philox.h)
+if(NOT LIBS_FOUND OR NOT RANDOM123_INCLUDE)
+  message(FATAL_ERROR "fourfold needs GSL, NLopt, cJSON, SLEEF, Random123 and zlib, with their "
+                      "headers. On Debian or Ubuntu, ./quickstart installs them.")
+endif()
+
+set(warnings -Wall -Wextra -Wconversion $<$<BOOL:${FOURFOLD_WERROR}>:-Werror>)
 
 # What every file of the library is compiled with. Contraction is off so that all code paths round
 # alike: kernels ask for each fused multiply-add by name.
@@ -27,14 +38,13 @@ add_library(fourfold_settings INTERFACE)
 target_include_directories(fourfold_settings INTERFACE src/include src .)
 target_include_directories(fourfold_settings SYSTEM INTERFACE ${RANDOM123_INCLUDE})
 target_compile_definitions(fourfold_settings INTERFACE _GNU_SOURCE FF_VERSION="${PROJECT_VERSION}")
-target_compile_options(fourfold_settings INTERFACE -ffp-contract=off -fno-math-errno
-                       -Wall -Wextra -Wconversion $<$<BOOL:${FOURFOLD_WERROR}>:-Werror>)
+target_compile_options(fourfold_settings INTERFACE -ffp-contract=off -fno-math-errno ${warnings})
 target_link_libraries(fourfold_settings INTERFACE PkgConfig::LIBS Threads::Threads ${CMAKE_DL_LIBS} m)
 
 if(FOURFOLD_MPI)
   find_package(MPI COMPONENTS C)
 endif()
-include(cmake/mpi.cmake OPTIONAL)
+include(cmake/mpi.cmake)
 
 file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/process/*.c src/sampler/*.c src/amplitude/*.c
      src/formats/*.c src/formats/*/*.c src/run/*.c tuning/*.c benchmarks/*.c)
@@ -63,14 +73,31 @@ if(kernels)
 endif()
 
 # The tests reach internal functions through this one.
-add_library(fourfold_static STATIC ${objects})
+add_library(fourfold_static STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(fourfold_static PUBLIC fourfold_settings)
 
+add_library(fourfold_shared SHARED ${objects})
+add_library(fourfold::fourfold ALIAS fourfold_shared)
+set_target_properties(fourfold_shared PROPERTIES OUTPUT_NAME fourfold EXPORT_NAME fourfold
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(fourfold_shared INTERFACE
+                           $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(fourfold_shared PRIVATE fourfold_settings)
+target_link_options(fourfold_shared PRIVATE
+                    "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+
+# The program reaches the library as any user does: by the public header and the exported names.
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
-if(cli_sources)
-  add_executable(fourfold ${cli_sources})
-  target_link_libraries(fourfold PRIVATE fourfold_static)
-endif()
+add_executable(fourfold ${cli_sources})
+target_compile_definitions(fourfold PRIVATE _GNU_SOURCE)
+target_compile_options(fourfold PRIVATE ${warnings})
+target_link_libraries(fourfold PRIVATE fourfold::fourfold m)
+set_target_properties(fourfold PROPERTIES BUILD_RPATH $ORIGIN)
+# Until the whole interface is written, a missing function fails only the command that calls it.
+target_link_options(fourfold PRIVATE LINKER:--unresolved-symbols=ignore-all,-z,lazy,-E)
+
+include(cmake/install.cmake)
 
 if(FOURFOLD_TESTS)
   enable_testing()
