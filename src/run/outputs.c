@@ -1,0 +1,103 @@
+/* Keeps the event files and the checkpoint in step. The checkpoint is always replaced whole, and
+ * never counts an event that is not on the disk; so whenever a run dies, the last checkpoint names
+ * a place in each file to cut back to. */
+#include "run/outputs.h"
+
+#include <math.h>
+
+/* A checkpoint is written this often, unless that would take over a twentieth of the time. */
+#define SAVE_SECONDS 1.0
+#define WORK_PER_SAVE 20.0
+
+static const char *path_of(const ff_options *options, ff_event_format format) {
+    if (ff_cluster_rank(options->cluster) > 0)
+        return NULL;
+    return format == FF_EVENT_LHE ? options->lhe : options->hepmc;
+}
+
+ff_status ff_outputs_check(const ff_options *options, ff_error *error) {
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        if (path_of(options, format))
+            FF_TRY(ff_file_check_writable(path_of(options, format), error));
+    return FF_OK;
+}
+
+ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const ff_checkpoint *at,
+                          ff_error *error) {
+    const ff_event_header header = {.card = at->result->card,
+                                    .seed = at->result->seeds[0],
+                                    .sigma_pb = at->pilot.sigma,
+                                    .error_pb = at->pilot.error,
+                                    .max_weight_pb = at->pilot.max_weight,
+                                    .weighted = at->request.weighted};
+    outputs->checkpoint = ff_cluster_rank(options->cluster) == 0 ? options->checkpoint : NULL;
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        if (path_of(options, format))
+            FF_TRY(ff_event_file_open(path_of(options, format), format, &header,
+                                      options->checkpoint ? &at->marks[format] : NULL,
+                                      &outputs->files[format], error));
+    return FF_OK;
+}
+
+static ff_status write_event(ff_outputs *outputs, const ff_piece *piece,
+                             const ff_piece_event *event, ff_error *error) {
+    const char *text = (const char *)piece->data[FF_SECTION_TEXT] + event->text_at;
+    for (size_t k = 0; k < FF_EVENT_FORMATS; text += event->text_size[k++])
+        if (outputs->files[k])
+            FF_TRY(ff_event_file_append(outputs->files[k], text, event->text_size[k], error));
+    return FF_OK;
+}
+
+/* Calls `action` on each open file. */
+static ff_status for_each_file(ff_outputs *outputs,
+                               ff_status (*action)(ff_event_file *, ff_error *), ff_error *error) {
+    for (size_t k = 0; k < FF_EVENT_FORMATS; k++)
+        if (outputs->files[k])
+            FF_TRY(action(outputs->files[k], error));
+    return FF_OK;
+}
+
+ff_status ff_outputs_add_events(ff_outputs *outputs, const ff_piece *piece, ff_checkpoint *at,
+                                ff_error *error) {
+    const ff_piece_event *events = piece->data[FF_SECTION_EVENTS];
+    const size_t count = piece->size[FF_SECTION_EVENTS] / sizeof *events;
+    const uint64_t wanted = at->request.events > 0 ? at->request.events : UINT64_MAX;
+    ff_result *result = at->result;
+    for (size_t k = 0; k < count && result->events.count < wanted; k++) {
+        FF_TRY(write_event(outputs, piece, &events[k], error));
+        result->events.count++;
+        result->events.points = result->points + events[k].slot + 1;
+        result->events.overweight += events[k].overweight;
+        result->states[events[k].state].events++;
+    }
+    return for_each_file(outputs, ff_event_file_end_piece, error);
+}
+
+bool ff_outputs_save_is_due(const ff_outputs *outputs) {
+    return outputs->checkpoint && ff_wall_seconds() >= outputs->next_save;
+}
+
+ff_status ff_outputs_save(ff_outputs *outputs, ff_checkpoint *at, ff_error *error) {
+    if (!outputs->checkpoint)
+        return FF_OK;
+    for (size_t k = 0; k < FF_EVENT_FORMATS; k++)
+        if (outputs->files[k])
+            FF_TRY(ff_event_file_mark(outputs->files[k], &at->marks[k], error));
+    /* The wait for the events is left out of the time: they must reach the disk in any case. */
+    const double start = ff_wall_seconds();
+    FF_TRY(ff_checkpoint_write(at, outputs->checkpoint, error));
+    const double end = ff_wall_seconds();
+    outputs->next_save = end + fmax(SAVE_SECONDS, WORK_PER_SAVE * (end - start));
+    return FF_OK;
+}
+
+ff_status ff_outputs_publish(ff_outputs *outputs, ff_error *error) {
+    FF_TRY(for_each_file(outputs, ff_event_file_finish, error));
+    return for_each_file(outputs, ff_event_file_publish, error);
+}
+
+void ff_outputs_release(ff_outputs *outputs) {
+    for (size_t k = 0; k < FF_EVENT_FORMATS; k++)
+        ff_event_file_free(outputs->files[k]);
+    *outputs = (ff_outputs){0};
+}

@@ -1,0 +1,32 @@
+/* The files that a run writes while it goes: events and the checkpoint. On other ranks than 0 these
+ * functions only count. */
+#ifndef FF_RUN_OUTPUTS_H
+#define FF_RUN_OUTPUTS_H
+
+#include "formats/checkpoint.h"
+#include "run/piece.h"
+
+/* Starts as {0}. */
+typedef struct {
+    ff_event_file *files[FF_EVENT_FORMATS];
+    const char *checkpoint;
+    double next_save; /* on the clock of ff_wall_seconds */
+} ff_outputs;
+
+/* Finds out, before any work, whether the event files could be written. */
+ff_status ff_outputs_check(const ff_options *options, ff_error *error);
+/* Opens the files, or reopens them where `at` stands. */
+ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const ff_checkpoint *at,
+                          ff_error *error);
+/* Counts and writes the events of a piece that the result does not hold yet, up to the number
+ * asked for. */
+ff_status ff_outputs_add_events(ff_outputs *outputs, const ff_piece *piece, ff_checkpoint *at,
+                                ff_error *error);
+bool ff_outputs_save_is_due(const ff_outputs *outputs);
+/* Writes the checkpoint, if there is one, once the events that it counts are on the disk. */
+ff_status ff_outputs_save(ff_outputs *outputs, ff_checkpoint *at, ff_error *error);
+/* Ends the event files, and gives them their names. */
+ff_status ff_outputs_publish(ff_outputs *outputs, ff_error *error);
+void ff_outputs_release(ff_outputs *outputs);
+
+#endif

@@ -1,0 +1,219 @@
+/* Draws the blocks of a piece and boils them down to sums. Sums go from points to blocks, pieces
+ * and the run, each level in a fixed order, so that no long row of small terms meets a large one.
+ */
+#include "run/piece.h"
+
+#include <math.h>
+#include <time.h>
+
+#include "run/selection.h"
+
+typedef struct {
+    uint64_t points;
+    double cpu_seconds;
+    uint64_t size[FF_SECTIONS];
+} piece_head;
+
+static double seconds_on(clockid_t clock) {
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double ff_thread_seconds(void) {
+    return seconds_on(CLOCK_THREAD_CPUTIME_ID);
+}
+
+double ff_wall_seconds(void) {
+    return seconds_on(CLOCK_MONOTONIC);
+}
+
+void ff_worker_release(ff_worker *worker) {
+    ff_block_free(worker->block);
+    ff_histograms_free(worker->histograms);
+    ff_selection_free(worker->selection);
+    for (size_t k = 0; k < FF_SECTIONS; k++)
+        ff_buffer_release(&worker->sections[k]);
+    *worker = (ff_worker){0};
+}
+
+static void *zeroed(ff_buffer *section, size_t size) {
+    void *room = ff_buffer_grow(section, size);
+    return room ? memset(room, 0, size) : NULL;
+}
+
+static ff_status prepare(ff_worker *worker, const ff_task *task, ff_error *error) {
+    const ff_plan *plan = task->plan;
+    if (!worker->block)
+        FF_TRY(ff_block_create(&worker->block, error));
+    if (!worker->histograms && task->histograms)
+        FF_TRY(ff_histograms_create(plan->tune->card, &worker->histograms, error));
+    if (!worker->selection && (task->events || task->hand_out))
+        FF_TRY(ff_selection_create(plan, &worker->selection, error));
+    for (size_t k = 0; k < FF_SECTIONS; k++)
+        worker->sections[k].size = 0;
+    if (!zeroed(&worker->sections[FF_SECTION_SUMS], plan->count * sizeof(ff_sums)) ||
+        !zeroed(&worker->sections[FF_SECTION_BRANCHES],
+                plan->branch_count * sizeof(ff_branch_sums)))
+        return FF_FAIL_MEMORY(error);
+    return FF_OK;
+}
+
+/* The sums of a block whose weights count `scale` times. `ceiling` is for the scaled weights. */
+static ff_sums sum_block(const ff_block *block, double scale, double ceiling,
+                         ff_branch_sums *branches) {
+    const size_t count = block->points.count;
+    double sum = 0, sum_abs = 0, max_abs = 0, excess = 0;
+    uint64_t nonzero = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double weight = scale * block->weight[i], size = fabs(weight);
+        ff_branch_sums *branch = &branches[block->branch[i]];
+        branch->passed += scale;
+        branch->sum += weight;
+        branch->squares += weight * block->weight[i];
+        sum += weight;
+        sum_abs += size;
+        nonzero += size > 0;
+        max_abs = size > max_abs ? size : max_abs;
+        if (size > ceiling)
+            excess += size - ceiling;
+    }
+    const double mean = sum / (double)block->drawn;
+    double deviations2 = (double)(block->drawn - count) * mean * mean;
+    double deviations4 = deviations2 * mean * mean;
+    for (size_t i = 0; i < count; i++) {
+        const double deviation = scale * block->weight[i] - mean, square = deviation * deviation;
+        deviations2 += square;
+        deviations4 += square * square;
+    }
+    return (ff_sums){.points = block->drawn,
+                     .passed = count,
+                     .nonzero = nonzero,
+                     .nonfinite = block->nonfinite,
+                     .sum = sum,
+                     .sum_abs = sum_abs,
+                     .max_abs = max_abs,
+                     .deviations2 = deviations2,
+                     .deviations4 = deviations4,
+                     .excess = excess,
+                     .near_pole = scale * block->near_pole};
+}
+
+/* `draw` describes the stratum's first block, and is moved on past its last. */
+static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *draw, size_t points,
+                            ff_sums *sums, ff_branch_sums *branches, ff_error *error) {
+    const ff_stratum *stratum = draw->stratum;
+    const double ceiling = task->plan->ceiling / (double)stratum->member_count;
+    for (size_t done = 0; done < points; draw->number++) {
+        const size_t count = points - done < FF_BLOCK ? points - done : FF_BLOCK;
+        FF_TRY(ff_block_fill(worker->block, stratum->source, draw->stream, draw->number, count,
+                             error));
+        const ff_sums part = sum_block(worker->block, draw->scale, ceiling, branches);
+        ff_sums_add(sums, draw->scale * (double)done, &part, draw->scale * (double)count);
+        if (task->histograms)
+            ff_histograms_fill(worker->histograms, stratum->source, worker->block);
+        if (task->events)
+            ff_selection_events(worker->selection, task, draw, worker->block, worker->sections);
+        if (task->hand_out)
+            ff_selection_batches(worker->selection, draw, worker->block, worker->sections);
+        done += count;
+        draw->points_ahead += count;
+    }
+    return FF_OK;
+}
+
+static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t index, size_t points,
+                           ff_error *error) {
+    const ff_plan *plan = task->plan;
+    ff_sums *sums = (void *)worker->sections[FF_SECTION_SUMS].data;
+    ff_branch_sums *branches = (void *)worker->sections[FF_SECTION_BRANCHES].data;
+    ff_draw draw = {.stream = {.seed = task->seed, .purpose = task->purpose}};
+    for (size_t k = 0; k < plan->count; k++) {
+        const size_t part = ff_plan_part(plan, k, points);
+        draw.stratum = &plan->strata[k];
+        draw.stream.state = (uint32_t)draw.stratum->members[0].state;
+        draw.number = index * plan->piece_blocks;
+        draw.scale = (double)points / (double)part;
+        FF_TRY(do_stratum(worker, task, &draw, part, &sums[k], branches, error));
+        if (task->histograms)
+            ff_histograms_end_stratum(worker->histograms, part, points, draw.stratum->member_count);
+        branches += draw.stratum->tune->mixture.count;
+    }
+    return FF_OK;
+}
+
+ff_status ff_piece_make(ff_worker *worker, const ff_task *task, uint64_t index, ff_buffer *out,
+                        ff_error *error) {
+    const double start = ff_thread_seconds();
+    const size_t points = ff_plan_piece_points(task->plan, task->points, index);
+    FF_TRY(prepare(worker, task, error));
+    if (task->events)
+        ff_selection_start_piece(worker->selection, task, index, points);
+    FF_TRY(do_strata(worker, task, index, points, error));
+    if (task->histograms)
+        ff_histograms_end_piece(worker->histograms, points, &worker->sections[FF_SECTION_BINS]);
+    if (task->events)
+        ff_selection_end_piece(worker->selection, points, worker->sections);
+
+    piece_head head = {.points = points};
+    ff_buffer_grow(out, sizeof head);
+    for (size_t k = 0; k < FF_SECTIONS; k++) {
+        const ff_buffer *section = &worker->sections[k];
+        ff_buffer_append(out, section->data, section->size);
+        head.size[k] = section->size;
+        if (section->failed || out->failed)
+            return FF_FAIL_MEMORY(error);
+    }
+    head.cpu_seconds = ff_thread_seconds() - start;
+    worker->cpu_seconds += head.cpu_seconds;
+    memcpy(out->data, &head, sizeof head);
+    return FF_OK;
+}
+
+_Static_assert(sizeof(ff_piece_event) % sizeof(double) == 0, "the next section must be aligned");
+
+ff_piece ff_piece_view(const void *data) {
+    const piece_head *head = data;
+    ff_piece piece = {.points = (size_t)head->points, .cpu_seconds = head->cpu_seconds};
+    const char *next = (const char *)(head + 1);
+    for (size_t k = 0; k < FF_SECTIONS; k++) {
+        piece.data[k] = next;
+        piece.size[k] = (size_t)head->size[k];
+        next += piece.size[k];
+    }
+    return piece;
+}
+
+void ff_piece_add_to(const ff_piece *piece, const ff_plan *plan, ff_result *result) {
+    const ff_sums *sums = piece->data[FF_SECTION_SUMS];
+    const ff_branch_sums *branch = piece->data[FF_SECTION_BRANCHES];
+    for (size_t k = 0; k < plan->count; k++) {
+        ff_result_state *state = &result->states[plan->strata[k].members[0].state];
+        ff_sums_add(&state->sums, (double)result->points, &sums[k], (double)piece->points);
+        for (size_t b = 0; b < state->branch_count; b++)
+            ff_branch_sums_add(&state->branches[b].sums, branch++);
+    }
+    const ff_bin_entry *entries = piece->data[FF_SECTION_BINS];
+    for (size_t k = 0; k < piece->size[FF_SECTION_BINS] / sizeof *entries; k++) {
+        result->bins[entries[k].bin].sum += entries[k].add.sum;
+        result->bins[entries[k].bin].squares += entries[k].add.squares;
+    }
+    result->points += piece->points;
+}
+
+ff_status ff_piece_hand_out(const ff_piece *piece, const ff_options *options, ff_error *error) {
+    const char *next = piece->data[FF_SECTION_BATCHES];
+    for (const char *end = next + piece->size[FF_SECTION_BATCHES]; next < end;) {
+        const ff_piece_batch *head = (const void *)next;
+        const double *weights = (const void *)(head + 1);
+        ff_batch batch = {.count = (size_t)head->count, .momenta = weights + head->count};
+        memcpy(batch.pdg, head->pdg, sizeof batch.pdg);
+        const int code =
+            options->on_points(&batch, weights, (size_t)head->drawn, options->points_user);
+        if (code != 0)
+            return FF_FAIL(error, FF_CALLBACK_FAILED,
+                           "the function that receives the points returned %d", code);
+        next = (const char *)(batch.momenta + FF_POINT_DOUBLES * batch.count);
+    }
+    return FF_OK;
+}

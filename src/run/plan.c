@@ -1,0 +1,256 @@
+/* Plans a run from its tune. Every piece holds points of every stratum, in numbers that the tune
+ * fixes beforehand. So a run can end after any piece, its events can be mixed within a piece, and
+ * no weight has a say in how many points its state gets, which would bias the sum. */
+#include "run/plan.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "run/block.h"
+
+/* A piece has a block for each stratum, up to a limit, and some points for the least of them. Both
+ * are lower for unweighting, where a piece carries text and each spare point costs efficiency. */
+enum { MOST_BLOCKS = 8, LEAST_POINTS = 32, MOST_EVENT_BLOCKS = 4, LEAST_EVENT_POINTS = 8 };
+
+static const char *name_of(const ff_tune *tune) {
+    return tune->name ? tune->name : "the tune";
+}
+
+static ff_status check_function(const ff_tune *tune, const ff_options *options, const char *what,
+                                bool tuned_with, bool given, ff_error *error) {
+    if (tuned_with && !given)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s was made with a program's own %s, which this run lacks; run it from "
+                       "that program (ff_options_set_%s), or tune the card again",
+                       name_of(tune), what, what);
+    /* Which states are empty, and which are alike, depends on the function. */
+    if (given && !tuned_with && tune->card->state_count > 1)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s covers several final states and was made without this run's own %s; "
+                       "tune again with it",
+                       name_of(tune), what);
+    if (given && !tuned_with)
+        ff_say(options, FF_NOTE,
+               "%s was made without this run's own %s; tuning with it would save points",
+               name_of(tune), what);
+    return FF_OK;
+}
+
+static ff_status add_member(ff_stratum *stratum, size_t state, const ff_process *process,
+                            const int place[FF_FINALS], ff_error *error) {
+    ff_member *members = realloc(stratum->members, (stratum->member_count + 1) * sizeof *members);
+    if (!members)
+        return FF_FAIL_MEMORY(error);
+    stratum->members = members;
+    ff_member *member = &members[stratum->member_count++];
+    member->state = state;
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        member->pdg[k] = process->pdg[place[k]];
+        member->card_place[k] = process->card_place[place[k]];
+    }
+    return FF_OK;
+}
+
+static ff_status add_stratum(ff_plan *plan, size_t state, const ff_options *options,
+                             ff_error *error) {
+    static const int unchanged[FF_FINALS] = {0, 1, 2, 3};
+    const ff_state_tune *tuned = &plan->tune->states[state];
+    ff_stratum *stratum = &plan->strata[plan->count++];
+    stratum->tune = tuned;
+    plan->branch_count += tuned->mixture.count;
+    FF_TRY(ff_source_create(plan->tune->card, state, &tuned->mixture, tuned->light_electron,
+                            options, &stratum->source, error));
+    return add_member(stratum, state, stratum->source->process, unchanged, error);
+}
+
+static ff_status join_stratum(ff_plan *plan, size_t state, const ff_process *process,
+                              const ff_options *options, ff_error *error) {
+    const ff_tune *tune = plan->tune;
+    for (size_t k = 0; k < plan->count && !options->integrand && !options->cut; k++) {
+        ff_stratum *stratum = &plan->strata[k];
+        int place[FF_FINALS];
+        if (stratum->members[0].state == tune->states[state].same_as &&
+            ff_process_equivalent(tune->card, stratum->source->process, process, place))
+            return add_member(stratum, state, process, place, error);
+    }
+    char name[FF_STATE_NAME_SIZE], other[FF_STATE_NAME_SIZE];
+    ff_state_name(tune->card->states[state], name);
+    ff_state_name(tune->card->states[tune->states[state].same_as], other);
+    return FF_FAIL(error, FF_BAD_INPUT,
+                   "%s lets %s share the points of %s, but this run tells them apart, by a "
+                   "histogram or a function of its own; tune again with those in place",
+                   name_of(tune), name, other);
+}
+
+static ff_status mark_empty(ff_plan *plan, size_t state, const char *reason, ff_error *error) {
+    plan->empty[state] = strdup(reason);
+    return plan->empty[state] ? FF_OK : FF_FAIL_MEMORY(error);
+}
+
+static ff_status add_state(ff_plan *plan, size_t state, const ff_options *options,
+                           ff_error *error) {
+    const ff_state_tune *tuned = &plan->tune->states[state];
+    if (tuned->empty || plan->empty[tuned->same_as])
+        return mark_empty(plan, state, tuned->empty ? tuned->empty : plan->empty[tuned->same_as],
+                          error);
+    ff_process *process;
+    FF_TRY(ff_process_create(plan->tune->card, state, options, &process, error));
+    ff_error reason;
+    ff_status status = ff_process_check(process, options, &reason);
+    if (status == FF_EMPTY)
+        status = mark_empty(plan, state, reason.message, error);
+    else if (status != FF_OK)
+        ff_error_set(error, status, "%s", reason.message);
+    else if (tuned->same_as == state)
+        status = add_stratum(plan, state, options, error);
+    else
+        status = join_stratum(plan, state, process, options, error);
+    ff_process_free(process);
+    return status;
+}
+
+/* Unweighting wants one ceiling for all. Integration wants the least error for the time: points in
+ * proportion to the deviation over the root of the cost (Neyman's allocation). */
+static double claim_on_points(const ff_stratum *stratum, bool unweighted) {
+    const ff_estimate *estimate = &stratum->tune->estimate;
+    const double claim =
+        unweighted ? estimate->ceiling_pb : estimate->deviation_pb / sqrt(fmax(estimate->cost, 1));
+    return (double)stratum->member_count * claim;
+}
+
+static void allot(ff_plan *plan, bool unweighted) {
+    const double strata = (double)plan->count;
+    const double room = FF_BLOCK * fmin(strata, unweighted ? MOST_EVENT_BLOCKS : MOST_BLOCKS);
+    const double least = unweighted ? LEAST_EVENT_POINTS : LEAST_POINTS;
+    double claims = 0;
+    for (size_t k = 0; k < plan->count; k++)
+        claims += claim_on_points(&plan->strata[k], unweighted);
+    for (size_t k = 0; k < plan->count; k++) {
+        ff_stratum *stratum = &plan->strata[k];
+        const double share = claims > 0 && isfinite(claims)
+                                 ? claim_on_points(stratum, unweighted) / claims
+                                 : 1 / strata;
+        stratum->points = (size_t)fmax(least, ceil(room * share));
+        stratum->points_ahead = plan->piece_points;
+        plan->piece_points += stratum->points;
+        const size_t blocks = (stratum->points + FF_BLOCK - 1) / FF_BLOCK;
+        if (blocks > plan->piece_blocks)
+            plan->piece_blocks = blocks;
+    }
+}
+
+static void foresee(ff_plan *plan) {
+    ff_estimate *all = &plan->expected;
+    for (size_t k = 0; k < plan->count; k++) {
+        const ff_stratum *stratum = &plan->strata[k];
+        const ff_estimate *own = &stratum->tune->estimate;
+        const double copies = (double)stratum->member_count;
+        const double share = (double)stratum->points / (double)plan->piece_points;
+        all->sigma_pb += copies * own->sigma_pb;
+        all->mean_abs_pb += copies * own->mean_abs_pb;
+        all->deviation_pb = hypot(all->deviation_pb, copies * own->deviation_pb / sqrt(share));
+        all->ceiling_pb = fmax(all->ceiling_pb, copies * own->ceiling_pb / share);
+        all->cut_efficiency += share * own->cut_efficiency;
+        all->cost += share * own->cost;
+    }
+    all->relative_spread = ff_share(all->deviation_pb, all->mean_abs_pb);
+}
+
+ff_status ff_plan_make(const ff_tune *tune, const ff_options *options, bool unweighted,
+                       ff_plan *plan, ff_error *error) {
+    const size_t states = tune->card->state_count;
+    *plan = (ff_plan){.tune = tune};
+    FF_TRY(ff_tune_check_current(tune, error));
+    FF_TRY(check_function(tune, options, "integrand", tune->user_integrand, options->integrand,
+                          error));
+    FF_TRY(check_function(tune, options, "cut", tune->user_cut, options->cut, error));
+    plan->strata = calloc(states, sizeof *plan->strata);
+    plan->empty = calloc(states, sizeof *plan->empty);
+    if (!plan->strata || !plan->empty)
+        return FF_FAIL_MEMORY(error);
+    for (size_t state = 0; state < states; state++)
+        FF_TRY(add_state(plan, state, options, error));
+    if (plan->count == 0)
+        return FF_FAIL(error, FF_EMPTY, "%s%s",
+                       states > 1 ? "every final state is empty; the first: " : "", plan->empty[0]);
+    allot(plan, unweighted);
+    foresee(plan);
+    plan->ceiling = unweighted ? plan->expected.ceiling_pb : INFINITY;
+    if (!(plan->ceiling > 0))
+        return FF_FAIL(
+            error, FF_BAD_INPUT,
+            "%s has no ceiling for unweighting; tune again, or ask for --weighted events",
+            name_of(tune));
+    return FF_OK;
+}
+
+void ff_plan_release(ff_plan *plan) {
+    for (size_t k = 0; k < plan->count; k++) {
+        ff_source_free(plan->strata[k].source);
+        free(plan->strata[k].members);
+    }
+    for (size_t k = 0; plan->empty && k < plan->tune->card->state_count; k++)
+        free(plan->empty[k]);
+    free(plan->strata);
+    free(plan->empty);
+    *plan = (ff_plan){0};
+}
+
+static ff_status describe_stratum(const ff_stratum *stratum, ff_result *result, ff_error *error) {
+    const ff_mixture *mixture = &stratum->tune->mixture;
+    ff_result_state *state = &result->states[stratum->members[0].state];
+    for (size_t k = 0; k < stratum->member_count; k++)
+        result->states[stratum->members[k].state].same_as = stratum->members[0].state;
+    state->tune_deviation = stratum->tune->estimate.deviation_pb;
+    state->tune_mean_abs = stratum->tune->estimate.mean_abs_pb;
+    double total = 0;
+    for (size_t k = 0; k < mixture->count; k++)
+        total += mixture->branches[k].p;
+    for (size_t k = 0; k < mixture->count; k++) {
+        ff_result_branch branch = {.p = mixture->branches[k].p / total};
+        memcpy(branch.name, mixture->branches[k].name, sizeof branch.name);
+        FF_TRY(ff_result_add_branch(state, &branch, error));
+    }
+    return FF_OK;
+}
+
+ff_status ff_plan_result(const ff_plan *plan, uint64_t seed, ff_result **made, ff_error *error) {
+    FF_TRY(ff_result_allocate(plan->tune->card, 1, made, error));
+    ff_result *result = *made;
+    ff_status status = FF_OK;
+    result->seeds[0] = seed;
+    for (size_t k = 0; k < result->card->state_count; k++) {
+        result->states[k].same_as = k;
+        if (plan->empty[k] && !(result->states[k].empty = strdup(plan->empty[k])))
+            status = FF_FAIL_MEMORY(error);
+    }
+    for (size_t k = 0; k < plan->count && status == FF_OK; k++)
+        status = describe_stratum(&plan->strata[k], result, error);
+    ff_result_count_copies(result);
+    if (status != FF_OK) {
+        ff_result_free(result);
+        *made = NULL;
+    }
+    return status;
+}
+
+/* The last piece takes up the remainder, which by itself might not reach every stratum. */
+uint64_t ff_plan_pieces(const ff_plan *plan, uint64_t points) {
+    if (points == 0)
+        return UINT64_MAX / plan->piece_points;
+    return points < plan->piece_points ? 1 : points / plan->piece_points;
+}
+
+size_t ff_plan_piece_points(const ff_plan *plan, uint64_t points, uint64_t piece) {
+    if (points == 0 || piece + 1 < ff_plan_pieces(plan, points))
+        return plan->piece_points;
+    return (size_t)(points - piece * plan->piece_points);
+}
+
+size_t ff_plan_part(const ff_plan *plan, size_t number, size_t piece_points) {
+    /* One point for each, and the rest in proportion, rounded so that the parts add up. */
+    const ff_stratum *stratum = &plan->strata[number];
+    const uint64_t rest = piece_points - plan->count, usual = plan->piece_points - plan->count;
+    const uint64_t from = stratum->points_ahead - number, to = from + stratum->points - 1;
+    return (size_t)(1 + to * rest / usual - from * rest / usual);
+}

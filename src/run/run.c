@@ -1,0 +1,244 @@
+/* A production run from a frozen tune. Workers make pieces; this file takes them up in order until
+ * the stopping rule is met. If events go to a file, a pilot run on other random numbers comes
+ * first, since a streamed file states its cross section before its first event. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "run/cluster.h"
+#include "run/outputs.h"
+#include "run/start.h"
+#include "run/stopping.h"
+#include "run/team.h"
+#include "run/verdict.h"
+
+#define PROGRESS_SECONDS 0.05
+
+typedef struct {
+    ff_options options;
+    ff_plan plan;
+    ff_team *team;
+    ff_worker *workers;
+    ff_outputs outputs;
+    ff_checkpoint at;
+
+    ff_task task;
+    ff_result *pilot;
+    double next_progress;
+    /* When the result's times were last brought up to date. */
+    double wall_mark, thread_mark;
+} run_state;
+
+/* The CPU time of this thread outside pieces. A piece brings its own, from any thread or rank. */
+static double own_seconds(const run_state *run) {
+    return ff_thread_seconds() - (run->workers ? run->workers[0].cpu_seconds : 0);
+}
+
+static void update_times(run_state *run) {
+    const double wall = ff_wall_seconds(), own = own_seconds(run);
+    run->at.result->wall_seconds += wall - run->wall_mark;
+    run->at.result->cpu_seconds += fmax(0, own - run->thread_mark);
+    run->wall_mark = wall;
+    run->thread_mark = own;
+}
+
+static ff_status save(run_state *run, ff_error *error) {
+    update_times(run);
+    return ff_outputs_save(&run->outputs, &run->at, error);
+}
+
+static void show_progress(run_state *run, const char *stage, double progress) {
+    if (!run->options.on_progress || (progress < 1 && ff_wall_seconds() < run->next_progress))
+        return;
+    run->next_progress = ff_wall_seconds() + PROGRESS_SECONDS;
+    ff_say_progress(&run->options, stage, fmin(progress, 1));
+}
+
+static ff_status make_piece(void *context, size_t worker, uint64_t index, ff_buffer *out,
+                            ff_error *error) {
+    run_state *run = context;
+    return ff_piece_make(&run->workers[worker], &run->task, index, out, error);
+}
+
+static ff_status take_pilot_piece(void *context, uint64_t index, const void *data, size_t size,
+                                  bool *stop, ff_error *error) {
+    (void)index, (void)size, (void)stop;
+    run_state *run = context;
+    const ff_piece piece = ff_piece_view(data);
+    const ff_request request = {.points = run->task.points};
+    double progress;
+    ff_piece_add_to(&piece, &run->plan, run->pilot);
+    run->at.result->cpu_seconds += piece.cpu_seconds;
+    FF_TRY(ff_stopping_progress(&request, &run->plan, run->pilot, &progress, error));
+    show_progress(run, "normalising", progress);
+    return FF_OK;
+}
+
+/* The mean weight of a file's events must be the cross section. So an unweighted event stands for
+ * the mean of min(|w|, ceiling), and a weighted one for w times the share of points written. */
+static ff_status run_pilot(run_state *run, ff_error *error) {
+    const uint64_t points = ff_stopping_pilot_points(&run->at.request, &run->plan);
+    const uint64_t seed = run->at.result->seeds[0];
+    run->task =
+        (ff_task){.plan = &run->plan, .seed = seed, .purpose = FF_PURPOSE_PILOT, .points = points};
+    FF_TRY(ff_cluster_agree(run->options.cluster,
+                            ff_plan_result(&run->plan, seed, &run->pilot, error), error));
+    FF_TRY(ff_team_run(run->team, &(ff_job){make_piece, take_pilot_piece, run}, 0,
+                       ff_plan_pieces(&run->plan, points), error));
+    const ff_totals totals = ff_result_totals(run->pilot);
+    if (totals.nonzero == 0)
+        return FF_FAIL(error, FF_EMPTY,
+                       "none of %" PRIu64 " points has a weight other than 0; loosen the cuts",
+                       points);
+    const bool weighted = run->at.request.weighted;
+    const double unit =
+        weighted ? (double)totals.nonzero / (double)points : totals.mean_abs - totals.excess;
+    run->at.pilot = (ff_pilot){.sigma = totals.sigma,
+                               .error = totals.error,
+                               .max_weight = weighted ? unit * totals.max_abs : unit,
+                               .unit_weight = unit};
+    return FF_OK;
+}
+
+static ff_status take_piece(void *context, uint64_t index, const void *data, size_t size,
+                            bool *stop, ff_error *error) {
+    (void)size;
+    run_state *run = context;
+    ff_checkpoint *at = &run->at;
+    const ff_piece piece = ff_piece_view(data);
+    if (run->task.hand_out)
+        FF_TRY(ff_piece_hand_out(&piece, &run->options, error));
+    if (run->task.events)
+        FF_TRY(ff_outputs_add_events(&run->outputs, &piece, at, error));
+    ff_piece_add_to(&piece, &run->plan, at->result);
+    at->result->cpu_seconds += piece.cpu_seconds;
+    at->pieces = index + 1;
+
+    double progress;
+    FF_TRY(ff_stopping_progress(&at->request, &run->plan, at->result, &progress, error));
+    *stop = at->finished = progress >= 1;
+    show_progress(run, run->task.events ? "generating" : "integrating", progress);
+    return !*stop && ff_outputs_save_is_due(&run->outputs) ? save(run, error) : FF_OK;
+}
+
+static ff_status run_pieces(run_state *run, ff_error *error) {
+    const ff_checkpoint *at = &run->at;
+    run->task = (ff_task){.plan = &run->plan,
+                          .seed = at->result->seeds[0],
+                          .purpose = FF_PURPOSE_PRODUCTION,
+                          .points = at->request.points,
+                          .histograms = at->result->bin_count > 0,
+                          .events = ff_request_has_events(&at->request),
+                          .hand_out = run->options.on_points,
+                          .unit_weight = at->pilot.unit_weight};
+    memcpy(run->task.writes, at->request.writes, sizeof run->task.writes);
+    const uint64_t left = ff_plan_pieces(&run->plan, at->request.points) - at->pieces;
+    return ff_team_run(run->team, &(ff_job){make_piece, take_piece, run}, at->pieces,
+                       at->finished ? 0 : left, error);
+}
+
+/* All that one rank can do and check by itself. */
+static ff_status prepare(run_state *run, const ff_tune *tune, ff_request *request,
+                         ff_error *error) {
+    const ff_options *options = &run->options;
+    FF_TRY(ff_request_from(options, request, error));
+    const bool unweighted = ff_request_has_events(request) && !request->weighted;
+    FF_TRY(ff_plan_make(tune, options, unweighted, &run->plan, error));
+    if (request->points > 0 && request->points < run->plan.count)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%" PRIu64 " points cannot cover %zu different final states; ask for more",
+                       request->points, run->plan.count);
+    FF_TRY(ff_outputs_check(options, error));
+    run->workers = calloc(ff_team_workers(run->team), sizeof *run->workers);
+    return run->workers ? FF_OK : FF_FAIL_MEMORY(error);
+}
+
+static void say_notes(const run_state *run, bool resumed) {
+    const ff_options *options = &run->options;
+    const ff_tune *tune = run->plan.tune;
+    const ff_result *result = run->at.result;
+    /* For a tune made in memory, the tuner has just said these. */
+    if (tune->name)
+        ff_card_say_notes(tune->card, options);
+    for (size_t k = 0; tune->name && k < tune->card->state_count; k++) {
+        char name[FF_STATE_NAME_SIZE];
+        ff_state_name(tune->card->states[k], name);
+        if (result->states[k].empty)
+            ff_say(options, FF_NOTE, "%s counts as 0: %s", name, result->states[k].empty);
+    }
+    if (options->weighted && !run->at.request.weighted)
+        ff_say(options, FF_NOTE, "--weighted does nothing without --events or an event file");
+    if (resumed && run->at.finished)
+        ff_say(options, FF_NOTE, "%s holds this run, finished; delete it to run anew",
+               options->checkpoint);
+    else if (resumed)
+        ff_say(options, FF_NOTE, "resuming from %s after %" PRIu64 " points", options->checkpoint,
+               result->points);
+}
+
+static ff_status start(run_state *run, const ff_tune *tune, ff_error *error) {
+    const ff_options *options = &run->options;
+    ff_request request;
+    bool resumed;
+    FF_TRY(ff_team_create(options, &run->team, error));
+    FF_TRY(ff_cluster_agree(options->cluster, prepare(run, tune, &request, error), error));
+    FF_TRY(ff_start(&run->plan, &request, options, &run->at, &resumed, error));
+    say_notes(run, resumed);
+
+    ff_result *result = run->at.result;
+    ff_format(result->simd, sizeof result->simd, "%s", ff_simd_name(options->simd));
+    result->threads = ff_team_workers(run->team);
+    result->ranks = ff_cluster_size(options->cluster);
+    if (!resumed && ff_request_has_files(&request))
+        FF_TRY(run_pilot(run, error));
+    ff_status status = ff_outputs_open(&run->outputs, options, &run->at, error);
+    if (status == FF_OK)
+        status = save(run, error);
+    return ff_cluster_agree(options->cluster, status, error);
+}
+
+/* The checkpoint goes first: a run that dies after it has only the files' ends to write again. */
+static ff_status finish(run_state *run, ff_error *error) {
+    ff_result *result = run->at.result;
+    FF_TRY(save(run, error));
+    FF_TRY(ff_outputs_publish(&run->outputs, error));
+    update_times(run);
+    result->interrupted = !run->at.finished;
+    return ff_verdict(result, error);
+}
+
+static ff_status run_to_the_end(run_state *run, const ff_tune *tune, ff_result **result,
+                                ff_error *error) {
+    FF_TRY(start(run, tune, error));
+    const ff_status status = run_pieces(run, error);
+    if (status != FF_OK && (status != FF_INTERRUPTED || run->at.result->points == 0))
+        return status;
+    FF_TRY(ff_cluster_agree(run->options.cluster, finish(run, error), error));
+    *result = run->at.result;
+    run->at.result = NULL;
+    for (const char *text = NULL; (text = ff_result_next_warning(*result, text));)
+        ff_say(&run->options, FF_WARNING, "%s", text);
+    if (run->at.finished)
+        return FF_OK;
+    return FF_FAIL(error, FF_INTERRUPTED, "interrupted after %" PRIu64 " points%s",
+                   (*result)->points,
+                   run->options.checkpoint ? "; the same command resumes the run" : "");
+}
+
+ff_status ff_run(const ff_tune *tune, const ff_options *options, ff_result **result,
+                 ff_error *error) {
+    *result = NULL;
+    run_state run = {.wall_mark = ff_wall_seconds(), .thread_mark = ff_thread_seconds()};
+    FF_TRY(ff_options_resolve(options, &run.options, error));
+    const ff_status status = run_to_the_end(&run, tune, result, error);
+
+    for (size_t k = 0; run.workers && k < ff_team_workers(run.team); k++)
+        ff_worker_release(&run.workers[k]);
+    free(run.workers);
+    ff_team_free(run.team);
+    ff_outputs_release(&run.outputs);
+    ff_result_free(run.at.result);
+    ff_result_free(run.pilot);
+    ff_plan_release(&run.plan);
+    return status;
+}

@@ -1,0 +1,217 @@
+/* Unweighting by rejection. A point becomes an event with probability |w| / ceiling; one above the
+ * ceiling always does, and keeps the ratio as its weight, so that nothing is clipped.
+ *
+ * A block comes sorted by topology, and a piece by stratum. Each point therefore gets a slot: its
+ * place among those drawn, shuffled over the piece if there are several strata. Events go out by
+ * slot, which makes any leading part of them a fair sample. */
+#include "run/selection.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The draws of a point that decide its fate, after the sampler's. Each gives two numbers. */
+enum { DRAW_FATE = FF_SAMPLER_DRAWS, DRAW_LABELS, DRAW_SHUFFLE = 255 };
+enum { NO_POINT = FF_BLOCK };
+
+struct ff_selection {
+    uint32_t *slots;        /* of each point of the piece, in the order drawn */
+    ff_piece_event *events; /* by slot */
+    bool *is_event;
+
+    /* The points picked from one block, in the order of their places. */
+    unsigned by_place[FF_BLOCK], picked[FF_BLOCK];
+    const ff_member *member[FF_BLOCK];
+    double weight[FF_BLOCK];
+    double uniforms[FF_BLOCK * FF_LABEL_UNIFORMS];
+    ff_event_labels labels[FF_BLOCK];
+    double *storage;
+    ff_points points;
+    void *amplitude_scratch;
+};
+
+ff_status ff_selection_create(const ff_plan *plan, ff_selection **created, ff_error *error) {
+    size_t scratch = 0;
+    for (size_t k = 0; k < plan->count; k++) {
+        const ff_amplitude *amplitude = plan->strata[k].source->amplitude;
+        if (amplitude && ff_amplitude_scratch_size(amplitude) > scratch)
+            scratch = ff_amplitude_scratch_size(amplitude);
+    }
+    ff_selection *selection = calloc(1, sizeof *selection);
+    *created = NULL;
+    if (!selection)
+        return FF_FAIL_MEMORY(error);
+    const size_t most_points = 2 * plan->piece_points;
+    selection->slots = calloc(most_points, sizeof *selection->slots);
+    selection->events = calloc(most_points, sizeof *selection->events);
+    selection->is_event = calloc(most_points, sizeof *selection->is_event);
+    selection->storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK), sizeof(double));
+    selection->amplitude_scratch = ff_aligned_calloc(scratch, 1);
+    if (!selection->slots || !selection->events || !selection->is_event || !selection->storage ||
+        !selection->amplitude_scratch) {
+        ff_selection_free(selection);
+        return FF_FAIL_MEMORY(error);
+    }
+    selection->points = ff_points_in(selection->storage, FF_BLOCK);
+    *created = selection;
+    return FF_OK;
+}
+
+void ff_selection_free(ff_selection *selection) {
+    if (!selection)
+        return;
+    free(selection->slots);
+    free(selection->events);
+    free(selection->is_event);
+    free(selection->storage);
+    free(selection->amplitude_scratch);
+    free(selection);
+}
+
+void ff_selection_start_piece(ff_selection *selection, const ff_task *task, uint64_t index,
+                              size_t points) {
+    const ff_stream stream = {.seed = task->seed, .purpose = FF_PURPOSE_CHOICE};
+    memset(selection->is_event, 0, points * sizeof *selection->is_event);
+    for (uint32_t i = 0; i < points; i++) {
+        /* The shuffle of Fisher and Yates, from the inside out. */
+        uint32_t other = i;
+        if (task->plan->count > 1) {
+            double uniforms[2];
+            ff_random_uniforms(stream, index, i, DRAW_SHUFFLE, uniforms);
+            other = (uint32_t)(uniforms[0] * (i + 1));
+        }
+        selection->slots[i] = selection->slots[other];
+        selection->slots[other] = i;
+    }
+}
+
+/* Picks each point with probability |w| / ceiling, or all of them if the ceiling is 0, and gives it
+ * to one of the states that share it. Returns how many. */
+static size_t pick(ff_selection *selection, const ff_draw *draw, const ff_block *block,
+                   double ceiling, bool zeros_too) {
+    const ff_stratum *stratum = draw->stratum;
+    const double copies = (double)stratum->member_count;
+    for (size_t place = 0; place < block->drawn; place++)
+        selection->by_place[place] = NO_POINT;
+    for (unsigned i = 0; i < block->points.count; i++)
+        selection->by_place[block->place[i]] = i;
+
+    size_t count = 0;
+    for (uint32_t place = 0; place < block->drawn; place++) {
+        const unsigned i = selection->by_place[place];
+        if (i == NO_POINT || (block->weight[i] == 0 && !zeros_too))
+            continue;
+        const double weight = copies * draw->scale * block->weight[i];
+        double fate[2] = {0, 0};
+        if (ceiling > 0 || copies > 1)
+            ff_random_uniforms(draw->stream, draw->number, place, DRAW_FATE, fate);
+        if (fabs(weight) < fate[0] * ceiling)
+            continue;
+        selection->picked[count] = i;
+        selection->weight[count] = weight;
+        selection->member[count++] = &stratum->members[(size_t)(fate[1] * copies)];
+    }
+    return count;
+}
+
+/* Gathers the picked points, and returns their labels, or NULL if the integrand gives none. */
+static const ff_event_labels *label(ff_selection *selection, const ff_draw *draw,
+                                    const ff_block *block, size_t count) {
+    const ff_source *source = draw->stratum->source;
+    ff_points_gather(&block->points, selection->picked, count, &selection->points);
+    if (!source->amplitude)
+        return NULL;
+    for (size_t k = 0; k < count; k++)
+        for (uint32_t pair = 0; pair < FF_LABEL_UNIFORMS / 2; pair++)
+            ff_random_uniforms(draw->stream, draw->number, block->place[selection->picked[k]],
+                               DRAW_LABELS + pair,
+                               &selection->uniforms[FF_LABEL_UNIFORMS * k + 2 * pair]);
+    ff_amplitude_label(source->amplitude, source->simd, &selection->points, selection->uniforms,
+                       selection->amplitude_scratch, selection->labels);
+    return selection->labels;
+}
+
+static void write_texts(const ff_task *task, const ff_event *event, ff_piece_event *record,
+                        ff_buffer *text) {
+    record->text_at = (uint32_t)text->size;
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++) {
+        const size_t start = text->size;
+        if (task->writes[format])
+            ff_event_text(format, event, text);
+        record->text_size[format] = (uint32_t)(text->size - start);
+    }
+}
+
+void ff_selection_events(ff_selection *selection, const ff_task *task, const ff_draw *draw,
+                         const ff_block *block, ff_buffer sections[FF_SECTIONS]) {
+    const double ceiling = task->plan->ceiling;
+    const bool weighted = isinf(ceiling);
+    const bool writes = task->writes[FF_EVENT_LHE] || task->writes[FF_EVENT_HEPMC];
+    const size_t count = pick(selection, draw, block, weighted ? 0 : ceiling, false);
+    const ff_event_labels *labels =
+        writes && count > 0 ? label(selection, draw, block, count) : NULL;
+
+    for (size_t k = 0; k < count; k++) {
+        const unsigned i = selection->picked[k];
+        const uint32_t slot = selection->slots[draw->points_ahead + block->place[i]];
+        const double weight = selection->weight[k];
+        selection->is_event[slot] = true;
+        selection->events[slot] = (ff_piece_event){.slot = slot,
+                                                   .state = (uint32_t)selection->member[k]->state,
+                                                   .overweight = fabs(weight) > ceiling};
+        if (!writes)
+            continue;
+        const double units = weighted ? weight : copysign(fmax(1, fabs(weight) / ceiling), weight);
+        const ff_event event = {.process = draw->stratum->source->process,
+                                .pdg = selection->member[k]->pdg,
+                                .points = &selection->points,
+                                .point = k,
+                                .labels = labels ? &labels[k] : NULL,
+                                .radiated = {block->radiated[0][i], block->radiated[1][i]},
+                                .weight = units * task->unit_weight};
+        write_texts(task, &event, &selection->events[slot], &sections[FF_SECTION_TEXT]);
+    }
+}
+
+void ff_selection_end_piece(ff_selection *selection, size_t points,
+                            ff_buffer sections[FF_SECTIONS]) {
+    for (size_t slot = 0; slot < points; slot++)
+        if (selection->is_event[slot])
+            ff_buffer_append(&sections[FF_SECTION_EVENTS], &selection->events[slot],
+                             sizeof *selection->events);
+}
+
+/* Appends a batch of those of the `picked` points that went to `member`. */
+static void add_batch(ff_selection *selection, const ff_draw *draw, const ff_block *block,
+                      size_t picked, const ff_member *member, ff_buffer *out) {
+    unsigned *own = selection->by_place;
+    size_t count = 0;
+    for (size_t k = 0; k < picked; k++)
+        count += selection->member[k] == member;
+    const size_t drawn = member == draw->stratum->members ? block->drawn : 0;
+    ff_piece_batch *head =
+        ff_buffer_grow(out, sizeof *head + count * (1 + FF_POINT_DOUBLES) * sizeof(double));
+    if (!head)
+        return;
+    double *weights = (void *)(head + 1);
+    for (size_t k = 0, next = 0; k < picked; k++) {
+        if (selection->member[k] == member) {
+            own[next] = selection->picked[k];
+            weights[next++] = selection->weight[k];
+        }
+    }
+    ff_process renamed = *draw->stratum->source->process;
+    memcpy(renamed.pdg, member->pdg, sizeof renamed.pdg);
+    memcpy(renamed.card_place, member->card_place, sizeof renamed.card_place);
+    ff_points_gather(&block->points, own, count, &selection->points);
+    const ff_batch batch = ff_source_batch(&renamed, &selection->points, weights + count);
+    *head = (ff_piece_batch){.count = count, .drawn = drawn};
+    memcpy(head->pdg, batch.pdg, sizeof head->pdg);
+}
+
+void ff_selection_batches(ff_selection *selection, const ff_draw *draw, const ff_block *block,
+                          ff_buffer sections[FF_SECTIONS]) {
+    const size_t picked = pick(selection, draw, block, 0, true);
+    for (size_t k = 0; k < draw->stratum->member_count; k++)
+        add_batch(selection, draw, block, picked, &draw->stratum->members[k],
+                  &sections[FF_SECTION_BATCHES]);
+}

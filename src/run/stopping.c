@@ -1,0 +1,145 @@
+/* The stopping rules.
+ *
+ * A sample that has missed the rare large weights has both a low mean and a low variance, so a run
+ * that stopped as soon as its own error looked small would be biased. The tune's spread, measured
+ * on other points, therefore sets a least number of points. */
+#include "run/stopping.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#define DEFAULT_PRECISION 1e-3
+#define FINEST_PRECISION 1e-9
+/* The share of the points that the tune foresees which a run must draw. It is below 1 since the
+ * tune's spread has an error too. */
+#define TUNE_FLOOR 0.8
+/* Where weights cancel, a run gives up once its error is this share of the precision asked for,
+ * taken of the mean |w|, and the cross section is still within so many errors of zero. */
+#define CANCELLED_SHARE 0.3
+#define CANCELLED_ERRORS 4.0
+/* A run is hopeless if it has seen nothing where the tune expects this many points or events. */
+#define OVERDUE 40.0
+#define PATIENCE 0x1p20 /* points, for a tune that expects nothing */
+
+static bool same_path(const char *a, const char *b) {
+    return a && b && strcmp(a, b) == 0;
+}
+
+ff_status ff_request_from(const ff_options *options, ff_request *request, ff_error *error) {
+    *request =
+        (ff_request){.points = options->points,
+                     .events = options->events,
+                     .precision = options->precision,
+                     .writes = {[FF_EVENT_LHE] = options->lhe, [FF_EVENT_HEPMC] = options->hepmc}};
+    const int rules = (request->points > 0) + (request->events > 0) + (request->precision != 0);
+    if (rules > 1)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "a run stops by one rule; give only one of points, precision and events");
+    if (rules == 0)
+        request->precision = DEFAULT_PRECISION;
+    if (request->precision != 0 &&
+        !(request->precision >= FINEST_PRECISION && request->precision <= 1))
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "the precision is a relative error from %g to 1, such as 1e-3 for 0.1%%; it "
+                       "cannot be %g",
+                       FINEST_PRECISION, request->precision);
+    if (same_path(options->lhe, options->hepmc) || same_path(options->lhe, options->checkpoint) ||
+        same_path(options->hepmc, options->checkpoint))
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "the event files and the checkpoint need a name each; two are the same");
+    request->weighted = options->weighted && ff_request_has_events(request);
+    return FF_OK;
+}
+
+bool ff_request_has_files(const ff_request *request) {
+    return request->writes[FF_EVENT_LHE] || request->writes[FF_EVENT_HEPMC];
+}
+
+bool ff_request_has_events(const ff_request *request) {
+    return request->events > 0 || ff_request_has_files(request);
+}
+
+static double squared(double x) {
+    return x * x;
+}
+
+static double points_for(const ff_plan *plan, double precision) {
+    return squared(plan->expected.relative_spread / precision);
+}
+
+/* The events that the tune expects of a point. */
+static double expected_yield(const ff_plan *plan) {
+    return isinf(plan->ceiling) ? plan->expected.cut_efficiency
+                                : plan->expected.mean_abs_pb / plan->ceiling;
+}
+
+static ff_status check_prospects(const ff_request *request, const ff_plan *plan,
+                                 const ff_result *result, const ff_totals *totals,
+                                 ff_error *error) {
+    const double points = (double)result->points;
+    if (!isfinite(totals->error) || !isfinite(totals->mean_abs))
+        return FF_FAIL(error, FF_FAILED,
+                       "weights of up to %g pb are too large to add up; scale the integrand down",
+                       totals->max_abs);
+    const bool overdue = points * plan->expected.cut_efficiency >= OVERDUE;
+    const bool last = result->points == request->points;
+    if (totals->nonzero == 0 && ((last && overdue) || points >= (overdue ? 1 : 64) * PATIENCE)) {
+        const char *why = totals->nonfinite > 0 ? "has a finite weight; check the model"
+                          : totals->passed > 0  ? "has a weight other than 0; check the integrand"
+                                                : "passes the cuts; loosen them";
+        return FF_FAIL(error, FF_EMPTY, "none of %" PRIu64 " points %s", result->points, why);
+    }
+    const double yield = ff_share(totals->mean_abs, plan->ceiling);
+    if (request->events > 0 && !request->weighted && points >= PATIENCE && totals->nonzero > 0 &&
+        yield < 1e-3 * expected_yield(plan))
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "only one point in %.2g would become an event: the weights are far below "
+                       "the tune's; tune again with this integrand and these cuts",
+                       1 / yield);
+    return FF_OK;
+}
+
+static double precision_progress(double precision, const ff_plan *plan, const ff_result *result,
+                                 const ff_totals *totals) {
+    if (totals->nonzero < FF_FEW_POINTS)
+        return 0;
+    double allowed = precision * fabs(totals->sigma);
+    if (fabs(totals->sigma) < CANCELLED_ERRORS * totals->error)
+        allowed = fmax(allowed, CANCELLED_SHARE * precision * totals->mean_abs);
+    const double least_points = fmax(1, TUNE_FLOOR * points_for(plan, precision));
+    const double by_error = totals->error > 0 ? squared(allowed / totals->error) : 1;
+    return fmin(by_error, (double)result->points / least_points);
+}
+
+/* Exactly 1 at the goal, and below 1 before it, however large the counts. */
+static double count_progress(uint64_t done, uint64_t goal) {
+    return done >= goal ? 1 : fmin((double)done / (double)goal, nextafter(1, 0));
+}
+
+ff_status ff_stopping_progress(const ff_request *request, const ff_plan *plan,
+                               const ff_result *result, double *progress, ff_error *error) {
+    const ff_totals totals = ff_result_totals(result);
+    FF_TRY(check_prospects(request, plan, result, &totals, error));
+    if (request->points > 0)
+        *progress = count_progress(result->points, request->points);
+    else if (request->events > 0)
+        *progress = count_progress(result->events.count, request->events);
+    else
+        *progress = precision_progress(request->precision, plan, result, &totals);
+    return FF_OK;
+}
+
+/* The pilot's error is the error of the files' normalisation. It aims at half the statistical error
+ * of the events, and at no more than 0.2%; it goes below that only while it stays short. */
+uint64_t ff_stopping_pilot_points(const ff_request *request, const ff_plan *plan) {
+    const double coarsest = 2e-3, short_nanoseconds = 4e8, most_points = 0x1p23;
+    double events = (double)request->events;
+    if (request->points > 0)
+        events = (double)request->points * expected_yield(plan);
+    else if (request->precision > 0)
+        events = points_for(plan, request->precision) * expected_yield(plan);
+    const double wanted = points_for(plan, 0.5 / sqrt(fmax(events, 1)));
+    const double affordable = short_nanoseconds / fmax(plan->expected.cost, 100);
+    const double points = fmax(points_for(plan, coarsest), fmin(wanted, affordable));
+    return (uint64_t)fmax(fmin(points, most_points), 4 * (double)plan->piece_points);
+}

@@ -1,0 +1,20 @@
+/* When a run ends. Each rule looks only at the sums so far, so it ends at the same piece on any
+ * number of threads and ranks, and after any restart. */
+#ifndef FF_RUN_STOPPING_H
+#define FF_RUN_STOPPING_H
+
+#include "formats/checkpoint.h"
+#include "run/plan.h"
+
+/* Checks what the options ask for, and fills in the default rule. */
+ff_status ff_request_from(const ff_options *options, ff_request *request, ff_error *error);
+bool ff_request_has_files(const ff_request *request);
+bool ff_request_has_events(const ff_request *request);
+
+/* How far the run has come: 1 or more when it is done. A run that can never get there fails. */
+ff_status ff_stopping_progress(const ff_request *request, const ff_plan *plan,
+                               const ff_result *result, double *progress, ff_error *error);
+/* The points that the pilot run of this request should draw. */
+uint64_t ff_stopping_pilot_points(const ff_request *request, const ff_plan *plan);
+
+#endif

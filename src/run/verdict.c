@@ -1,0 +1,102 @@
+/* The warnings of a result. Each is one function of the sums, and says what to do. */
+#include "run/verdict.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#define LEAST_VARIANCE_POINTS 10.0
+#define MOST_SPREAD_RATIO 1.5
+#define MOST_OVERWEIGHT_SHARE 0.01
+/* A spread below this is rounding, as for a flat integrand. */
+#define FLAT 1e-9
+
+typedef void (*check)(const ff_result *result, const ff_totals *totals, ff_buffer *warning);
+
+static void nonfinite(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (totals->nonfinite > 0)
+        ff_buffer_printf(warning,
+                         "%" PRIu64 " of %" PRIu64 " points had a weight that was not finite and "
+                         "count as 0, so the cross section may be low; cut away the edge of phase "
+                         "space that they come from, and report the card and seed",
+                         totals->nonfinite, result->points);
+}
+
+static void few_points(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (totals->nonzero < FF_FEW_POINTS || totals->error > 1.1 * totals->sample_error)
+        ff_buffer_printf(warning,
+                         "%" PRIu64 " of %" PRIu64 " points had a weight other than 0, too few to "
+                         "measure the error, so the tune's spread bounds it; draw more points",
+                         totals->nonzero, result->points);
+}
+
+static bool spread_is_known(const ff_result *result, const ff_totals *totals) {
+    return totals->nonzero >= FF_FEW_POINTS &&
+           totals->sample_error * sqrt((double)result->points) > FLAT * totals->mean_abs;
+}
+
+static void heavy_tail(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (spread_is_known(result, totals) && totals->variance_points < LEAST_VARIANCE_POINTS)
+        ff_buffer_printf(warning,
+                         "the variance rests on a few points (about %.0f; the largest weight is "
+                         "%.3g times the mean), so the error bar is itself uncertain; draw more "
+                         "points, or tune again with --objective unweighting",
+                         fmax(1, totals->variance_points), totals->max_abs / totals->mean_abs);
+}
+
+static void above_tune(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    const double root = sqrt((double)result->points);
+    const double found = root * ff_share(totals->sample_error, totals->mean_abs);
+    const double expected = root * ff_share(totals->tune_error, totals->tune_mean_abs);
+    if (spread_is_known(result, totals) && expected > 0 && found > MOST_SPREAD_RATIO * expected)
+        ff_buffer_printf(warning,
+                         "the spread of the weights, %.3g, is well above the tune's %.3g: the tune "
+                         "has missed a region, or was edited; tune again with more --points, and "
+                         "compare the cross sections",
+                         found, expected);
+}
+
+static void cancelling(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (spread_is_known(result, totals) && fabs(totals->sigma) < 4 * totals->error &&
+        fabs(totals->sigma) < 0.5 * totals->mean_abs)
+        ff_buffer_printf(warning,
+                         "positive and negative weights of %.3g pb in all cancel to within the "
+                         "error, so no relative precision can be reached; ask for a number of "
+                         "points to get a smaller absolute error",
+                         totals->mean_abs);
+}
+
+static void decay_window(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (fabs(totals->near_pole) > totals->error)
+        ff_buffer_printf(warning,
+                         "the result depends on model.decay_window: twice the present %g would "
+                         "take %.2g%% off it, more than its error; quote the window with the "
+                         "result, or cut on the mass of the three fermions from the decay",
+                         result->card->model.decay_window,
+                         100 * ff_share(totals->near_pole, totals->mean_abs));
+}
+
+static void overweight(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    const double share = ff_share(totals->excess, totals->mean_abs);
+    if (result->events.overweight > 0 && share > MOST_OVERWEIGHT_SHARE)
+        ff_buffer_printf(warning,
+                         "%" PRIu64 " events lie above the ceiling, and their excess is %.2g%% of "
+                         "the cross section; use the events' weights, or tune again with "
+                         "--objective unweighting",
+                         result->events.overweight, 100 * share);
+}
+
+static const check checks[] = {nonfinite,  few_points,   heavy_tail, above_tune,
+                               cancelling, decay_window, overweight};
+
+ff_status ff_verdict(ff_result *result, ff_error *error) {
+    const ff_totals totals = ff_result_totals(result);
+    ff_buffer *warnings = &result->warnings;
+    ff_buffer_release(warnings);
+    for (size_t k = 0; k < FF_COUNT(checks); k++) {
+        const size_t before = warnings->size;
+        checks[k](result, &totals, warnings);
+        if (warnings->size > before)
+            ff_buffer_append(warnings, "", 1);
+    }
+    return warnings->failed ? FF_FAIL_MEMORY(error) : FF_OK;
+}
