@@ -32,6 +32,7 @@ typedef struct {
     double sigma_pb, error_pb;
     double max_weight_pb; /* the weight of an ordinary unweighted event, or the largest expected */
     bool weighted;
+    bool negative_weights; /* whether some may be below zero, as with an interference term */
 } ff_event_header;
 
 /* A place in a file from which a run can resume. A checkpoint stores these four numbers. */

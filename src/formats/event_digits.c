@@ -1,0 +1,126 @@
+/* Seventeen correctly rounded digits of a double, from one multiplication.
+ *
+ * A double is m 2^e with m below 2^53, and its digits are m 2^e 10^k = (m 5^k) 2^(e + k) for the k
+ * that leaves 17 of them. Up to k = 27 the power of five fits in 64 bits and the product in 128, so
+ * a shift gives the digits exactly. That covers 1e-11 to 1e15; the C library does the rest. */
+#include "formats/event_digits.h"
+
+#include <string.h>
+
+#include "base/buffer.h"
+
+enum { FRACTION_DIGITS = 16, MANTISSA_BITS = 52, EXPONENT_BIAS = 1023, LAST_POWER = 27 };
+#define TEN_TO_8 100000000U
+#define TEN_TO_16 UINT64_C(10000000000000000)
+
+static const char PAIRS[] = "0001020304050607080910111213141516171819202122232425262728293031323334"
+                            "3536373839404142434445464748495051525354555657585960616263646566676869"
+                            "707172737475767778798081828384858687888990919293949596979899";
+
+static void put_two(char *at, uint32_t value) {
+    memcpy(at, PAIRS + 2 * (size_t)value, 2);
+}
+
+static void put_eight(char *at, uint32_t value) {
+    const uint32_t high = value / 10000, low = value % 10000;
+    put_two(at, high / 100);
+    put_two(at + 2, high % 100);
+    put_two(at + 4, low / 100);
+    put_two(at + 6, low % 100);
+}
+
+#ifdef __SIZEOF_INT128__
+__extension__ typedef unsigned __int128 wide;
+
+static const uint64_t POWERS_OF_FIVE[LAST_POWER + 1] = {1,
+                                                        5,
+                                                        25,
+                                                        125,
+                                                        625,
+                                                        3125,
+                                                        15625,
+                                                        78125,
+                                                        390625,
+                                                        1953125,
+                                                        9765625,
+                                                        48828125,
+                                                        244140625,
+                                                        1220703125,
+                                                        6103515625,
+                                                        30517578125,
+                                                        152587890625,
+                                                        762939453125,
+                                                        3814697265625,
+                                                        19073486328125,
+                                                        95367431640625,
+                                                        476837158203125,
+                                                        2384185791015625,
+                                                        11920928955078125,
+                                                        59604644775390625,
+                                                        298023223876953125,
+                                                        1490116119384765625,
+                                                        7450580596923828125};
+
+/* m 2^e 10^k to the nearest whole number, and to the even one in a tie. */
+static uint64_t scaled(uint64_t m, int e, int k) {
+    const int shift = -(e + k);
+    const wide product = (wide)m * POWERS_OF_FIVE[k];
+    const uint64_t whole = (uint64_t)(product >> shift);
+    const uint64_t rest = (uint64_t)product << (64 - shift); /* the shift is from 1 to 63 */
+    return whole + ((rest | (whole & 1)) > UINT64_C(1) << 63);
+}
+
+/* The digits and the power of ten of the first, or false if the size is out of range. */
+static bool find_digits(uint64_t bits, uint64_t *digits, int *exponent) {
+    const int binary = (int)(bits >> MANTISSA_BITS & 0x7ff) - EXPONENT_BIAS;
+    if (binary < -36 || binary > 49)
+        return false;
+    const uint64_t one = UINT64_C(1) << MANTISSA_BITS, m = (bits & (one - 1)) | one;
+    /* 1233/4096 is log10(2), so this is the exponent or one less. */
+    *exponent = (binary * 1233 + 16 * 4096) / 4096 - 16;
+    *digits = scaled(m, binary - MANTISSA_BITS, FRACTION_DIGITS - *exponent);
+    if (*digits >= 10 * TEN_TO_16)
+        *digits = scaled(m, binary - MANTISSA_BITS, FRACTION_DIGITS - ++*exponent);
+    return true;
+}
+#else
+static bool find_digits(uint64_t bits, uint64_t *digits, int *exponent) {
+    (void)bits, (void)digits, (void)exponent;
+    return false;
+}
+#endif
+
+char *ff_put_real(char *at, double value) {
+    if (value == 0) {
+        *at = '0';
+        return at + 1;
+    }
+    uint64_t bits, digits;
+    int exponent;
+    memcpy(&bits, &value, sizeof bits);
+    if (!find_digits(bits, &digits, &exponent))
+        return at + ff_format(at, FF_DIGITS_SIZE, "%.16e", value);
+    *at = '-';
+    at += bits >> 63;
+    const uint32_t front = (uint32_t)(digits / TEN_TO_8);
+    at[0] = (char)('0' + front / TEN_TO_8);
+    at[1] = '.';
+    put_eight(at + 2, front % TEN_TO_8);
+    put_eight(at + 10, (uint32_t)(digits % TEN_TO_8));
+    at[18] = 'e';
+    at[19] = exponent < 0 ? '-' : '+';
+    put_two(at + 20, (uint32_t)(exponent < 0 ? -exponent : exponent));
+    return at + 22;
+}
+
+char *ff_put_integer(char *at, int64_t value) {
+    *at = '-';
+    at += value < 0;
+    uint64_t rest = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+    char *end = at + 1;
+    for (uint64_t shorter = rest; shorter >= 10; shorter /= 10)
+        end++;
+    for (char *digit = end; digit > at; rest /= 10)
+        *--digit = (char)('0' + rest % 10);
+    return end;
+}

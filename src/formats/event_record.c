@@ -1,0 +1,132 @@
+/* Turns a point and its labels into the list of particles that both event formats write. */
+#include "formats/event_record.h"
+
+#include <math.h>
+
+#include "base/json.h"
+#include "process/card.h"
+
+static bool is_quark_line(int quark, int antiquark) {
+    return quark > 0 && antiquark < 0 && ff_is_quark(quark) && ff_is_quark(antiquark);
+}
+
+/* A user's integrand gives no colour flow. Each quark then takes an antiquark of its own
+ * generation if there is one. */
+static void guess_colour_partners(const int *pdg, int partner[FF_FINALS]) {
+    for (int k = 0; k < FF_FINALS; k++)
+        partner[k] = -1;
+    for (int distance = 0; distance < 3; distance++)
+        for (int a = 0; a < FF_FINALS; a++)
+            for (int b = 0; b < FF_FINALS; b++)
+                if (partner[a] < 0 && partner[b] < 0 && is_quark_line(pdg[a], pdg[b]) &&
+                    abs((pdg[a] + 1) / 2 - (1 - pdg[b]) / 2) == distance) {
+                    partner[a] = b;
+                    partner[b] = a;
+                }
+}
+
+/* The tag of each final fermion's colour line; 0 for a lepton. */
+static void tag_colour_lines(const ff_event *event, int tag[FF_FINALS]) {
+    int guessed[FF_FINALS], next = FF_FIRST_COLOUR;
+    if (!event->labels)
+        guess_colour_partners(event->pdg, guessed);
+    const int *partner = event->labels ? event->labels->colour_partner : guessed;
+    for (int k = 0; k < FF_FINALS; k++)
+        tag[k] = partner[k] < 0 ? 0 : partner[k] < k ? tag[partner[k]] : next++;
+}
+
+static ff_entry *add_particle(ff_event_record *record, size_t particle, int pdg, double mass) {
+    const ff_event *event = record->event;
+    double four[4];
+    ff_track_get(&event->points->p[particle], event->point, four);
+    ff_entry *entry = &record->entries[record->count++];
+    *entry = (ff_entry){.pdg = pdg,
+                        .helicity = event->labels ? event->labels->helicity[particle] : 0,
+                        .momentum = {four[1], four[2], four[3], four[0]},
+                        .mass = mass};
+    return entry;
+}
+
+static void add_fermions(ff_event_record *record, unsigned set, int mother, const int *tag) {
+    const ff_event *event = record->event;
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        if (!(set >> k & 1))
+            continue;
+        ff_entry *entry =
+            add_particle(record, FF_BEAMS + k, event->pdg[k], event->process->mass[k]);
+        entry->mother = mother;
+        entry->colour = entry->pdg > 0 ? tag[k] : 0;
+        entry->anticolour = entry->pdg < 0 ? tag[k] : 0;
+    }
+}
+
+/* The summed momentum of a set of the six particles, and its mass. */
+static ff_entry sum_of(const ff_event *event, unsigned particles, int pdg) {
+    double plus = 0, minus = 0, x = 0, y = 0;
+    for (size_t k = 0; k < FF_PARTICLES; k++) {
+        if (!(particles >> k & 1))
+            continue;
+        const ff_track *track = &event->points->p[k];
+        plus += track->plus[event->point];
+        minus += track->minus[event->point];
+        x += track->x[event->point];
+        y += track->y[event->point];
+    }
+    const double mass2 = plus * minus - x * x - y * y;
+    return (ff_entry){.pdg = pdg,
+                      .momentum = {x, y, 0.5 * (plus - minus), 0.5 * (plus + minus)},
+                      .mass = mass2 > 0 ? sqrt(mass2) : 0};
+}
+
+static void fill_record(const ff_event *event, ff_event_record *record) {
+    const ff_event_labels *labels = event->labels;
+    record->event = event;
+    record->scale = sum_of(event, (1U << FF_BEAMS) - 1, 0).mass;
+    record->count = 0;
+    record->resonance_count = labels ? (int)labels->resonance_count : 0;
+    const double electron_mass = event->process->model.mass[FF_PDG_ELECTRON];
+    add_particle(record, 0, FF_PDG_ELECTRON, electron_mass);
+    add_particle(record, 1, -FF_PDG_ELECTRON, electron_mass);
+    unsigned direct = FF_SETS - 1;
+    for (int i = 0; i < record->resonance_count; i++) {
+        direct &= ~labels->resonances[i].set;
+        record->entries[record->count++] =
+            sum_of(event, labels->resonances[i].set << FF_BEAMS, labels->resonances[i].pdg);
+    }
+    int tag[FF_FINALS];
+    tag_colour_lines(event, tag);
+    add_fermions(record, direct, 0, tag);
+    for (int i = 0; i < record->resonance_count; i++)
+        add_fermions(record, labels->resonances[i].set, FF_BEAMS + i, tag);
+}
+
+void ff_event_text(ff_event_format format, const ff_event *event, ff_buffer *out) {
+    ff_event_record record;
+    fill_record(event, &record);
+    char text[FF_EVENT_TEXT_SIZE];
+    const char *end =
+        format == FF_EVENT_LHE ? ff_lhe_event(&record, text) : ff_hepmc_event(&record, text);
+    ff_buffer_append(out, text, (size_t)(end - text));
+}
+
+void ff_event_card_text(const ff_card *card, bool one_line, ff_buffer *out) {
+    cJSON *tree = ff_card_to_json(card);
+    ff_buffer json = {0};
+    if (tree)
+        (one_line ? ff_json_print_line : ff_json_print)(tree, &json);
+    out->failed = out->failed || !tree || json.failed;
+    /* JSON has these characters only inside strings, where an escape means the same. */
+    for (size_t at = 0; at < json.size;) {
+        uint32_t code = 0xfffd;
+        const size_t length = ff_utf8_next(json.data + at, json.size - at, &code);
+        if (code > 0xffff)
+            ff_buffer_printf(out, "\\u%04x\\u%04x", 0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff));
+        else if (code > '~' || code == '<' || code == '>' || code == '&')
+            ff_buffer_printf(out, "\\u%04x", code);
+        else
+            ff_buffer_append(out, json.data + at, 1);
+        at += length ? length : 1;
+    }
+    ff_buffer_release(&json);
+    cJSON_Delete(tree);
+}
