@@ -54,8 +54,7 @@ ff_status ff_card_from_json(const cJSON *object, const char *name, ff_card **car
 /* The same with --set overrides applied first. `object` is left as it is. */
 ff_status ff_card_from_json_with(const cJSON *object, const char *name, const char *const *settings,
                                  size_t setting_count, ff_card **card, ff_error *error);
-/* The filled-in card, or NULL if memory ran out. Its numbers are raw text that reads back to the
- * same bits. */
+/* The filled-in card, or NULL if memory ran out. It reads back to the same bits. */
 cJSON *ff_card_to_json(const ff_card *card);
 ff_status ff_card_copy(const ff_card *card, ff_card **copy, ff_error *error);
 

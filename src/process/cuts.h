@@ -14,6 +14,34 @@ typedef struct {
     ff_interval range[FF_OBSERVABLES]; /* open at both ends for those that it does not list */
 } ff_cut_spec;
 
-typedef struct ff_cuts ff_cuts;
+/* One range of an observable that is tested as itself. A point is inside if its ratio (see
+ * cuts_kernel.c) is at least ratio.min and below ratio.max. */
+typedef struct {
+    ff_observable observable;
+    ff_interval range, ratio;
+} ff_cut_test;
+
+/* It holds if the fermions of `set` pass every test. */
+typedef struct {
+    unsigned set;
+    size_t test_count;
+    ff_cut_test tests[FF_OBSERVABLES];
+} ff_cut_term;
+
+enum { FF_MAX_TERMS = 6, FF_FROM_DECAY_WINDOW = FF_MAX_CUTS };
+
+/* A point passes if any term holds; or, for a veto, if none does. */
+typedef struct {
+    size_t origin; /* its place among the card's cuts, or FF_FROM_DECAY_WINDOW */
+    bool veto;
+    size_t term_count;
+    ff_cut_term terms[FF_MAX_TERMS];
+} ff_cut_clause;
+
+/* A point must pass every clause. */
+typedef struct ff_cuts {
+    size_t count;
+    ff_cut_clause clauses[];
+} ff_cuts;
 
 #endif

@@ -26,7 +26,7 @@ typedef struct {
 /* Edge k of 0..bins; the first is exactly min and the last exactly max. */
 double ff_histogram_spec_edge(const ff_histogram_spec *spec, size_t k);
 /* 0 for the underflow, 1..bins for the bins, and bins + 1 for the overflow and for NaN. A bin holds
- * its lower edge. */
+ * its lower edge, and the last its upper edge too: a forward electron's cos_theta rounds to 1. */
 size_t ff_histogram_spec_slot(const ff_histogram_spec *spec, double value);
 
 #endif

@@ -22,12 +22,19 @@ double ff_model_fermi_constant(const ff_model *model);
 /* The coupling of a W to two flavours, in either order and of either sign: a CKM element, 1 for a
  * lepton and its neutrino, or 0. */
 double ff_model_w_coupling(const ff_model *model, int pdg_a, int pdg_b);
+/* The product of the couplings along a line that meets two Ws, summed over the flavours of this
+ * mass that can run between them. */
+double ff_model_two_w_coupling(const ff_model *model, int pdg_a, int pdg_b, double mass);
 
 /* As in a card: "mu-", "vm~". */
 const char *ff_particle_name(int pdg);
 
 static inline bool ff_is_quark(int pdg) {
     return abs(pdg) <= 6;
+}
+static inline bool ff_is_fermion(int pdg) {
+    return pdg != 0 &&
+           (ff_is_quark(pdg) || (abs(pdg) >= FF_PDG_ELECTRON && abs(pdg) <= FF_PDG_LAST_FERMION));
 }
 static inline bool ff_is_neutrino(int pdg) {
     return !ff_is_quark(pdg) && pdg % 2 == 0;

@@ -3,13 +3,20 @@
 #ifndef FF_PROCESS_OBSERVABLE_H
 #define FF_PROCESS_OBSERVABLE_H
 
-#include <stdbool.h>
+#include <math.h>
 
+#include "base/text.h"
 #include "process/points.h"
 
 typedef struct {
     double min, max; /* an open end is infinite */
 } ff_interval;
+
+#define FF_OPEN ((ff_interval){-INFINITY, INFINITY})
+
+static inline bool ff_interval_is_open(ff_interval range) {
+    return range.min == -INFINITY && range.max == INFINITY;
+}
 
 typedef enum {
     FF_OBSERVE_ENERGY,
@@ -41,9 +48,16 @@ typedef struct {
     ff_fit fit;
     /* False for the azimuth: the sampler relies on cuts being symmetric about the beam. */
     bool in_cuts;
+    /* A cut on it is a cut on the observable `tested_as`, at the limits that the monotonic function
+     * `convert` gives; that is NULL for one that is tested as itself. */
+    ff_observable tested_as;
+    double (*convert)(double value);
+    /* For one that is tested as itself: the kernel's ratio at this value, a monotonic function. */
+    double (*ratio)(double value);
 } ff_observable_info;
 
 const ff_observable_info *ff_observable_about(ff_observable observable);
+ff_names ff_observable_names(void);
 
 /* A card's `of`. Each member is a PDG code or a class; they are sorted, as their order means
  * nothing. */
@@ -52,10 +66,11 @@ typedef struct {
     int member[FF_FINALS];
 } ff_selector;
 
-enum { FF_SELECTOR_TEXT_SIZE = 64 };
+enum { FF_SELECTOR_TEXT_SIZE = 64, FF_ALL_FINALS = FF_SETS - 1 };
 
 /* The sets of final fermions that it selects: bit `set` is on for each. */
 unsigned ff_selector_sets(const ff_selector *selector, const int pdg[FF_FINALS]);
+bool ff_selector_equal(const ff_selector *a, const ff_selector *b);
 /* As JSON: "charged" or ["u", "d~"]. */
 void ff_selector_text(const ff_selector *selector, char text[FF_SELECTOR_TEXT_SIZE]);
 

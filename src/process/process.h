@@ -45,6 +45,9 @@ typedef struct {
 
     /* Whether the integrand is the Standard Model's; only then are decay poles left out. */
     bool standard_model;
+    /* Whether a user's integrand or cut sees the particles, and so can tell any two states apart.
+     */
+    bool user_code;
     size_t pole_count;
     ff_decay_pole poles[FF_FINALS];
 
@@ -57,6 +60,9 @@ typedef struct {
 ff_status ff_process_create(const ff_card *card, size_t state, const ff_options *options,
                             ff_process **process, ff_error *error);
 void ff_process_free(ff_process *process);
+
+/* The summed momentum of the beams before any radiation: its E + pz (side 0) or E - pz (side 1). */
+double ff_process_total(const ff_process *process, size_t side);
 
 /* FF_EMPTY below threshold or if the cuts contradict each other, and FF_NO_ANSWER if the cross
  * section diverges. */
