@@ -169,3 +169,33 @@ void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff
         ff_diagrams_add(k, &with_gluon, sum);
     }
 }
+
+/* With four quarks, the basis has the lines of flow 0 as two singlets or as two octets. A gluon
+ * gives T T = (swapped - unswapped / 3) / 2, and swapped = unswapped / 3 + 2 T T. */
+ff_colour_amplitudes ff_colour_amplitudes_of(const ff_kinematics *k) {
+    ff_graph *g = k->graph;
+    ff_pairing pairings[FF_PAIRINGS];
+    const size_t count = ff_pairings_of(k->legs, pairings), quarks = ff_quark_count(k->legs);
+    ff_colour_amplitudes sum = {.weight = {quarks == 4 ? 9 : quarks == 2 ? 3 : 1, 2}};
+    for (size_t p = 0; p < count; p++) {
+        if (pairings[p].flow == 0) {
+            ff_diagrams_add(k, &pairings[p], &sum.parts[0]);
+            ff_diagrams_add_gluon(k, &pairings[p], &sum.parts[1]);
+            continue;
+        }
+        static const double shares[FF_FLOWS][2] = {{1.0 / 3, 4.0 / 9}, {2, -1.0 / 3}};
+        ff_amplitudes singlet = {{FF_ZERO}}, octet = {{FF_ZERO}};
+        ff_diagrams_add(k, &pairings[p], &singlet);
+        ff_diagrams_add_gluon(k, &pairings[p], &octet);
+        for (size_t f = 0; f < FF_FLOWS; f++) {
+            ff_value factors[3] = {FF_ONE};
+            factors[1] = ff_graph_constant(g, shares[f][0]);
+            factors[2] = ff_graph_constant(g, shares[f][1]);
+            for (size_t s = 0; s < FF_SPIN_STATES; s++) {
+                const ff_value terms[3] = {sum.parts[f].of[s], singlet.of[s], octet.of[s]};
+                sum.parts[f].of[s] = ff_graph_dot(g, factors, terms, 3);
+            }
+        }
+    }
+    return sum;
+}

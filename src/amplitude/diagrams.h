@@ -22,6 +22,16 @@ typedef struct {
     ff_value of[FF_SPIN_STATES];
 } ff_amplitudes;
 
+/* The amplitudes in an orthogonal basis of colour, whose vectors have the squared norms `weight`.
+ */
+typedef struct {
+    ff_amplitudes parts[FF_FLOWS];
+    double weight[FF_FLOWS];
+} ff_colour_amplitudes;
+
+/* The sum of all diagrams. */
+ff_colour_amplitudes ff_colour_amplitudes_of(const ff_kinematics *k);
+
 /* The pairings that join quarks to quarks, with all electroweak roles. Returns their number. */
 size_t ff_pairings_of(const ff_leg *legs, ff_pairing pairings[FF_PAIRINGS]);
 size_t ff_quark_count(const ff_leg *legs);

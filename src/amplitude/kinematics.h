@@ -60,6 +60,18 @@ static inline bool ff_is_bra(const ff_leg *legs, unsigned particle) {
     return (legs[particle].pdg > 0) == (particle >= FF_BEAMS);
 }
 
+/* +1 or -1, for a particle in a spin state of all six. The right-handed state of an antifermion's
+ * spinor has negative helicity. */
+static inline int ff_helicity(const ff_leg *legs, unsigned particle, unsigned spins) {
+    return (spins >> particle & 1) == (legs[particle].pdg > 0) ? 1 : -1;
+}
+
+/* The share of the collisions in which the beams have their part of a spin state. */
+static inline double ff_beam_weight(const ff_leg *legs, const ff_beams *beams, unsigned spins) {
+    return (1 + ff_helicity(legs, 0, spins) * beams->polarisation[0]) *
+           (1 + ff_helicity(legs, 1, spins) * beams->polarisation[1]) / 4;
+}
+
 ff_value ff_kinematics_input(const ff_kinematics *k, unsigned particle, unsigned row);
 /* The factor of |M|^2 that the spinors leave out. */
 ff_value ff_kinematics_norm(const ff_kinematics *k);
