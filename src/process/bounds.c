@@ -6,8 +6,8 @@
 
 enum { MAX_ROUNDS = 24 };
 
-/* A round that moves no end by this share is the last. */
-static const double settled = 1e-6;
+/* An end that differs by less than this share is the same end. */
+static const double settled = 1e-10;
 
 static bool overlaps(const ff_cut_test *test, const ff_interval *known) {
     const ff_interval range = known[test->observable];
@@ -141,17 +141,18 @@ static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interv
 }
 
 void ff_bounds_derive(ff_process *process) {
-    ff_ranges cut, anyway;
-    ff_ranges_start(process, &anyway);
-    cut = anyway;
-    if (propagate(process, process->cuts, NULL, &cut)) {
-        /* The sampler follows the masses by itself: what they alone imply is left open. */
-        for (unsigned set = 1; set < FF_SETS; set++)
+    ff_ranges start, cut;
+    ff_ranges_start(process, &start);
+    cut = start;
+    const bool possible = propagate(process, process->cuts, NULL, &cut);
+    for (unsigned set = 0; set < FF_SETS; set++) {
+        /* What follows from the set's own mass holds for any point that a sampler makes. */
+        ff_ranges anyway = start;
+        if (possible) {
             anyway.of[set][FF_OBSERVE_MASS] = cut.of[set][FF_OBSERVE_MASS];
-        propagate(process, NULL, NULL, &anyway);
-    } else {
-        cut = anyway;
+            propagate(process, NULL, NULL, &anyway);
+        }
+        process->bounds[set] =
+            bounds_of(set, possible ? cut.of[set] : start.of[set], anyway.of[set]);
     }
-    for (unsigned set = 0; set < FF_SETS; set++)
-        process->bounds[set] = bounds_of(set, cut.of[set], anyway.of[set]);
 }
