@@ -5,7 +5,10 @@
 #ifndef FF_BASE_RANDOM_H
 #define FF_BASE_RANDOM_H
 
+#include <stddef.h>
 #include <stdint.h>
+
+#include "base/simd.h"
 
 typedef enum {
     FF_PURPOSE_PRODUCTION, /* the points of a run */
@@ -33,5 +36,11 @@ void ff_random_words(ff_stream stream, uint64_t block, uint32_t point, uint32_t 
 /* Two uniform numbers strictly between 0 and 1, of 52 bits each. */
 void ff_random_uniforms(ff_stream stream, uint64_t block, uint32_t point, uint32_t draw,
                         double uniforms[2]);
+
+/* ff_random_words for many points at once: uniforms[k][i] is word k of point[i], as a number
+ * strictly between 0 and 1. The arrays need room up to the next multiple of 8. */
+FF_KERNEL_DECLARE(void, ff_random_fill,
+                  (ff_stream stream, uint64_t block, uint32_t draw, const uint64_t *point,
+                   size_t count, double *const uniforms[4]));
 
 #endif

@@ -27,7 +27,7 @@
 #define FF_KERNEL(name) name##_avx512
 #define FF_SLEEF(name, ulp) Sleef_finz_##name##d8_##ulp##avx512f
 #define FF_INTRINSIC(name) _mm512_##name##_pd
-typedef __m512d ff_vec;
+typedef double ff_vec __attribute__((vector_size(64)));
 typedef __mmask8 ff_mask;
 typedef Sleef___m512d_2 ff_vec_pair;
 #elif defined(FF_PATH_AVX2)
@@ -35,7 +35,7 @@ typedef Sleef___m512d_2 ff_vec_pair;
 #define FF_KERNEL(name) name##_avx2
 #define FF_SLEEF(name, ulp) Sleef_finz_##name##d4_##ulp##avx2
 #define FF_INTRINSIC(name) _mm256_##name##_pd
-typedef __m256d ff_vec;
+typedef double ff_vec __attribute__((vector_size(32)));
 typedef int64_t ff_mask __attribute__((vector_size(32)));
 typedef Sleef___m256d_2 ff_vec_pair;
 #else

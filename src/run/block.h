@@ -3,10 +3,7 @@
 #ifndef FF_RUN_BLOCK_H
 #define FF_RUN_BLOCK_H
 
-#include "base/random.h"
 #include "run/source.h"
-
-enum { FF_BLOCK = 2048 };
 
 typedef enum {
     FF_STAGE_GENERATE,
@@ -17,6 +14,14 @@ typedef enum {
 } ff_stage;
 
 typedef struct ff_block_work ff_block_work;
+
+/* A tile of a block's points whose weights have just been found. */
+typedef struct {
+    size_t first, count;
+    const void *survey;
+    const double *parts, *density; /* see ff_sampler_density */
+    const double *weight;
+} ff_tile;
 
 /* One thread's block. It serves any source. The arrays hold one entry for each of `points`. */
 typedef struct {
@@ -33,6 +38,13 @@ typedef struct {
 
     bool timed;                /* set it to have `seconds` added to */
     double seconds[FF_STAGES]; /* this thread's CPU time */
+
+    /* For the tuner: every point as it was drawn, and a function to show each tile to, or NULL. */
+    ff_draws *draws;
+    ff_scratch *scratch;
+    void (*visit)(void *context, const ff_tile *tile);
+    void *visit_context;
+
     ff_block_work *work;
 } ff_block;
 
@@ -43,5 +55,8 @@ void ff_block_free(ff_block *block);
  * its weight do not depend on `count`. */
 ff_status ff_block_fill(ff_block *block, const ff_source *source, ff_stream stream, uint64_t number,
                         size_t count, ff_error *error);
+/* The same from FF_CUBE_DIMENSIONS uniform numbers a point, by ff_sampler_map. */
+ff_status ff_block_map(ff_block *block, const ff_source *source, const double *cube, size_t count,
+                       ff_error *error);
 
 #endif

@@ -4,9 +4,7 @@
 #define FF_RUN_SOURCE_H
 
 #include "amplitude/amplitude.h"
-#include "sampler/mixture.h"
-
-typedef struct ff_sampler ff_sampler;
+#include "sampler/sampler.h"
 
 typedef struct {
     const ff_card *card; /* must outlive the source */
@@ -29,5 +27,17 @@ void ff_source_free(ff_source *source);
 
 /* Writes the points as the momenta of an ff_batch, which needs 24 doubles for each. */
 ff_batch ff_source_batch(const ff_process *process, const ff_points *points, double *momenta);
+
+/* Fills `values` with the integrand, |M|^2 in GeV^-4. `scratch` needs ff_source_scratch_size bytes
+ * for that many points, aligned to 64. */
+size_t ff_source_scratch_size(const ff_source *source, size_t count);
+ff_status ff_source_integrand(const ff_source *source, const ff_points *points, void *scratch,
+                              double *values, ff_error *error);
+/* Clears keep[i] for the points that the user's cut function drops. The source must have one. */
+ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, void *scratch,
+                             unsigned char *keep, ff_error *error);
+
+/* The counted work of the integrand for a point, in the units of ff_sampler_density_cost. */
+double ff_source_integrand_cost(const ff_source *source);
 
 #endif

@@ -42,7 +42,7 @@ void ff_factor_remove(ff_factor *factor, size_t shape, size_t bins) {
             after * bins * sizeof *factor->bins);
 }
 
-static void release_branch(ff_branch *branch) {
+void ff_branch_release(ff_branch *branch) {
     for (size_t slot = 0; slot < FF_SLOTS; slot++)
         free(branch->factor[slot].bins);
 }
@@ -61,7 +61,7 @@ ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error 
     ff_branch *grown =
         whole ? realloc(mixture->branches, (mixture->count + 1) * sizeof *grown) : NULL;
     if (!grown) {
-        release_branch(&copy);
+        ff_branch_release(&copy);
         return FF_FAIL_MEMORY(error);
     }
     mixture->branches = grown;
@@ -70,7 +70,7 @@ ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error 
 }
 
 void ff_mixture_remove(ff_mixture *mixture, size_t branch) {
-    release_branch(&mixture->branches[branch]);
+    ff_branch_release(&mixture->branches[branch]);
     memmove(mixture->branches + branch, mixture->branches + branch + 1,
             (--mixture->count - branch) * sizeof *mixture->branches);
 }
@@ -87,7 +87,31 @@ ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *erro
 
 void ff_mixture_release(ff_mixture *mixture) {
     for (size_t i = 0; i < mixture->count; i++)
-        release_branch(&mixture->branches[i]);
+        ff_branch_release(&mixture->branches[i]);
     free(mixture->branches);
     *mixture = (ff_mixture){.bins = mixture->bins};
+}
+
+void ff_normalise(double *weights, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += weights[i];
+    const double scale = 1 / sum;
+    for (size_t i = 0; i < count; i++)
+        weights[i] *= scale;
+}
+
+void ff_mixture_normalise(ff_mixture *mixture) {
+    double sum = 0;
+    for (size_t b = 0; b < mixture->count; b++)
+        sum += mixture->branches[b].p;
+    for (size_t b = 0; b < mixture->count; b++) {
+        mixture->branches[b].p /= sum;
+        for (size_t slot = 0; slot < FF_SLOTS; slot++) {
+            ff_factor *factor = &mixture->branches[b].factor[slot];
+            ff_normalise(factor->weight, factor->count);
+            for (size_t k = 0; k < factor->count; k++)
+                ff_normalise(factor->bins + k * mixture->bins, mixture->bins);
+        }
+    }
 }

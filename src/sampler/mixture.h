@@ -71,10 +71,16 @@ ff_status ff_factor_add(ff_factor *factor, ff_shape shape, double weight, size_t
                         ff_error *error);
 void ff_factor_remove(ff_factor *factor, size_t shape, size_t bins);
 
+void ff_branch_release(ff_branch *branch);
+
 /* Appends a deep copy of `branch`, which may be one of the mixture's own. */
 ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error *error);
 void ff_mixture_remove(ff_mixture *mixture, size_t branch);
 ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error);
 void ff_mixture_release(ff_mixture *mixture);
+
+/* Makes weights, or all the coefficients of a mixture, add up to 1. */
+void ff_normalise(double *weights, size_t count);
+void ff_mixture_normalise(ff_mixture *mixture);
 
 #endif

@@ -1,0 +1,108 @@
+/* Table look-ups on vectors of points, for kernels. */
+#ifndef FF_BASE_LOOKUP_H
+#define FF_BASE_LOOKUP_H
+
+#include "base/vec.h"
+
+/* ff_floor rounds down. ff_gather reads table[index], for whole numbers `index`. ff_bytes_store
+ * writes numbers from 0 to below 256, rounded down. ff_lookup reads table[index[lane]] from a table
+ * of `size` entries, which must be readable up to entry 32. ff_sum_rows adds up FF_LANES rows of
+ * eight numbers, in one order on every path. */
+#if defined(FF_PATH_AVX512)
+
+FF_INLINE ff_vec ff_floor(ff_vec a) {
+    return _mm512_floor_pd(a);
+}
+
+FF_INLINE ff_vec ff_gather(const double *table, ff_vec index) {
+/* GCC's own macro converts its mask, when it does not optimise. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsign-conversion"
+    return _mm512_i32gather_pd(_mm512_cvttpd_epi32(index), table, 8);
+#pragma GCC diagnostic pop
+}
+
+FF_INLINE void ff_bytes_store(unsigned char *to, ff_vec value) {
+    _mm_storel_epi64((__m128i *)to, _mm512_cvtepi64_epi8(_mm512_cvttpd_epi64(value)));
+}
+
+FF_INLINE ff_vec ff_lookup(const double *table, size_t size, const unsigned char *index) {
+    const __m512i at = _mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i *)index));
+    if (size > 32)
+        return ff_gather(table, _mm512_cvtepi64_pd(at));
+    const ff_vec low = _mm512_permutex2var_pd(ff_load(table), at, ff_load(table + 8));
+    const ff_vec high = _mm512_permutex2var_pd(ff_load(table + 16), at, ff_load(table + 24));
+    return ff_select(_mm512_movepi64_mask(_mm512_slli_epi64(at, 59)), high, low);
+}
+
+FF_INLINE ff_vec ff_add_neighbours(const double *rows) {
+    const ff_vec a = ff_load(rows), b = ff_load(rows + 8);
+    return _mm512_unpacklo_pd(a, b) + _mm512_unpackhi_pd(a, b);
+}
+
+FF_INLINE ff_vec ff_add_quarters(ff_vec a, ff_vec b) {
+    return _mm512_shuffle_f64x2(a, b, 0x88) + _mm512_shuffle_f64x2(a, b, 0xdd);
+}
+
+FF_INLINE ff_vec ff_sum_rows(const double *rows) {
+    return ff_add_quarters(
+        ff_add_quarters(ff_add_neighbours(rows), ff_add_neighbours(rows + 16)),
+        ff_add_quarters(ff_add_neighbours(rows + 32), ff_add_neighbours(rows + 48)));
+}
+
+#elif defined(FF_PATH_AVX2)
+
+FF_INLINE ff_vec ff_floor(ff_vec a) {
+    return _mm256_floor_pd(a);
+}
+
+FF_INLINE ff_vec ff_gather(const double *table, ff_vec index) {
+    return _mm256_i32gather_pd(table, _mm256_cvttpd_epi32(index), 8);
+}
+
+FF_INLINE void ff_bytes_store(unsigned char *to, ff_vec value) {
+    const __m128i first_bytes = _mm_set1_epi32(0x0c080400);
+    const int packed = _mm_cvtsi128_si32(_mm_shuffle_epi8(_mm256_cvttpd_epi32(value), first_bytes));
+    memcpy(to, &packed, sizeof packed);
+}
+
+FF_INLINE ff_vec ff_lookup(const double *table, size_t size, const unsigned char *index) {
+    (void)size;
+    return (ff_vec){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+}
+
+FF_INLINE ff_vec ff_sum_half_rows(const double *rows) {
+    const ff_vec a = _mm256_hadd_pd(ff_load(rows), ff_load(rows + 8));
+    const ff_vec b = _mm256_hadd_pd(ff_load(rows + 16), ff_load(rows + 24));
+    return _mm256_permute2f128_pd(a, b, 0x20) + _mm256_permute2f128_pd(a, b, 0x31);
+}
+
+FF_INLINE ff_vec ff_sum_rows(const double *rows) {
+    return ff_sum_half_rows(rows) + ff_sum_half_rows(rows + 4);
+}
+
+#else
+
+FF_INLINE ff_vec ff_floor(ff_vec a) {
+    return floor(a);
+}
+FF_INLINE ff_vec ff_gather(const double *table, ff_vec index) {
+    return table[(int)index];
+}
+FF_INLINE void ff_bytes_store(unsigned char *to, ff_vec value) {
+    *to = (unsigned char)value;
+}
+
+FF_INLINE ff_vec ff_lookup(const double *table, size_t size, const unsigned char *index) {
+    (void)size;
+    return table[*index];
+}
+
+FF_INLINE ff_vec ff_sum_rows(const double *rows) {
+    return ((rows[0] + rows[1]) + (rows[2] + rows[3])) +
+           ((rows[4] + rows[5]) + (rows[6] + rows[7]));
+}
+
+#endif
+
+#endif

@@ -1,0 +1,222 @@
+#include "run/block.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/buffer.h"
+
+#define PB_PER_INVERSE_GEV2 3.893793721e8
+
+typedef struct {
+    void *data;
+    size_t size;
+} room;
+
+struct ff_block_work {
+    ff_draws draws;
+    ff_radiation radiation; /* of the survivors */
+    _Alignas(64) double weight[FF_BLOCK_ROOM];
+    double spare[FF_BLOCK_ROOM], radiated[FF_BEAMS][FF_BLOCK_ROOM], density[FF_TILE];
+    unsigned survivor[FF_BLOCK_ROOM], place[FF_BLOCK_ROOM], branch[FF_BLOCK_ROOM];
+    unsigned char user_keep[FF_BLOCK_ROOM];
+    double *drawn_storage, *kept_storage;
+    ff_points kept;
+    room integrand, survey, parts; /* these grow to fit the source */
+    double clock;
+};
+
+ff_status ff_block_create(ff_block **block, ff_error *error) {
+    ff_block *made = calloc(1, sizeof *made);
+    *block = NULL;
+    if (!made)
+        return FF_FAIL_MEMORY(error);
+    ff_block_work *work = made->work = ff_aligned_calloc(1, sizeof *work);
+    made->scratch = ff_scratch_create();
+    if (work) {
+        work->drawn_storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
+        work->kept_storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
+    }
+    if (!made->scratch || !work || !work->drawn_storage || !work->kept_storage) {
+        ff_block_free(made);
+        return FF_FAIL_MEMORY(error);
+    }
+    work->draws.points = ff_points_in(work->drawn_storage, FF_BLOCK_ROOM);
+    work->kept = ff_points_in(work->kept_storage, FF_BLOCK_ROOM);
+    made->draws = &work->draws;
+    made->weight = work->weight;
+    made->place = work->place;
+    made->branch = work->branch;
+    for (size_t beam = 0; beam < FF_BEAMS; beam++)
+        made->radiated[beam] = work->radiated[beam];
+    *block = made;
+    return FF_OK;
+}
+
+void ff_block_free(ff_block *block) {
+    if (!block)
+        return;
+    if (block->work) {
+        free(block->work->drawn_storage);
+        free(block->work->kept_storage);
+        free(block->work->integrand.data);
+        free(block->work->survey.data);
+        free(block->work->parts.data);
+    }
+    free(block->work);
+    free(block->scratch);
+    free(block);
+}
+
+static bool make_room(room *r, size_t size) {
+    if (size <= r->size && r->data)
+        return true;
+    free(r->data);
+    r->data = ff_aligned_calloc(size, 1);
+    r->size = r->data ? size : 0;
+    return r->data != NULL;
+}
+
+/* Books the time since the last call to `stage`; FF_STAGES only starts the clock. */
+static void lap(ff_block *block, ff_stage stage) {
+    if (!block->timed)
+        return;
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    const double seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    if (stage != FF_STAGES)
+        block->seconds[stage] += seconds - block->work->clock;
+    block->work->clock = seconds;
+}
+
+static void compact(ff_block *block) {
+    ff_block_work *work = block->work;
+    size_t count = 0;
+    for (size_t i = 0; i < block->drawn; i++) {
+        work->survivor[count] = (unsigned)i;
+        count += work->draws.keep[i] != 0;
+    }
+    if (count == block->drawn) {
+        block->points = work->draws.points;
+        ff_points_pad(&block->points);
+    } else {
+        ff_points_gather(&work->draws.points, work->survivor, count, &work->kept);
+        block->points = work->kept;
+    }
+}
+
+static void gather(const double *from, const unsigned *index, size_t count, double *to) {
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[index[i]];
+}
+
+static ff_status cut(ff_block *block, const ff_source *source, ff_error *error) {
+    ff_block_work *work = block->work;
+    ff_draws *draws = &work->draws;
+    ff_process_cut(source->process, source->simd, &draws->points, draws->keep);
+    compact(block);
+    if (source->cut && block->points.count) {
+        FF_TRY(ff_source_user_cut(source, &block->points, work->integrand.data, work->user_keep,
+                                  error));
+        for (size_t i = 0; i < block->points.count; i++)
+            draws->keep[work->survivor[i]] = work->user_keep[i];
+        compact(block);
+    }
+    const size_t count = block->points.count;
+    for (size_t i = 0; i < count; i++) {
+        work->place[i] = (unsigned)draws->place[work->survivor[i]];
+        work->branch[i] = draws->branch[work->survivor[i]];
+    }
+    for (size_t k = 0; k < 2; k++) {
+        if (!source->process->beams.isr) {
+            memset(work->radiated[k], 0, count * sizeof(double));
+            continue;
+        }
+        gather(draws->radiated[k], work->survivor, count, work->radiated[k]);
+        gather(draws->radiation.from_low[k], work->survivor, count, work->radiation.from_low[k]);
+        gather(draws->radiation.from_high[k], work->survivor, count, work->radiation.from_high[k]);
+    }
+    return FF_OK;
+}
+
+/* Turns |M|^2 into weights: the flux, the unit, identical particles, and the density. */
+static void weigh(ff_block *block, const ff_source *source) {
+    ff_block_work *work = block->work;
+    const ff_track *electron = &block->points.p[0], *positron = &block->points.p[1];
+    const double constant = PB_PER_INVERSE_GEV2 / 2 / source->process->symmetry_factor;
+    for (size_t first = 0; first < block->points.count; first += FF_TILE) {
+        const size_t left = block->points.count - first, count = left < FF_TILE ? left : FF_TILE;
+        ff_sampler_survey(source->sampler, &block->points, &work->radiation, first, count,
+                          block->scratch, work->survey.data);
+        ff_sampler_density(source->sampler, work->survey.data, count, block->scratch,
+                           work->parts.data, work->density);
+        for (size_t i = first; i < first + count; i++) {
+            const double flux =
+                electron->plus[i] * positron->minus[i] - electron->minus[i] * positron->plus[i];
+            work->weight[i] *= constant * work->draws.factor[work->survivor[i]] /
+                               (flux * work->density[i - first]);
+            if (!isfinite(work->weight[i])) {
+                work->weight[i] = 0;
+                block->nonfinite++;
+            }
+        }
+        if (block->visit)
+            block->visit(block->visit_context,
+                         &(ff_tile){first, count, work->survey.data, work->parts.data,
+                                    work->density, work->weight + first});
+    }
+}
+
+static void add_near_poles(ff_block *block, const ff_source *source) {
+    const ff_process *process = source->process;
+    double *mass = block->work->spare;
+    for (size_t k = 0; k < process->pole_count; k++) {
+        const ff_decay_pole *pole = &process->poles[k];
+        const double reach = 2 * process->model.decay_window * pole->mass;
+        if (process->bounds[pole->set].mass.min > pole->mass + reach)
+            continue;
+        ff_process_observe(process, source->simd, FF_OBSERVE_MASS, pole->set, &block->points, mass);
+        for (size_t i = 0; i < block->points.count; i++)
+            if (fabs(mass[i] - pole->mass) < reach)
+                block->near_pole += block->weight[i];
+    }
+}
+
+/* All that follows the drawing of the points. */
+static ff_status finish(ff_block *block, const ff_source *source, size_t count, ff_error *error) {
+    ff_block_work *work = block->work;
+    lap(block, FF_STAGE_GENERATE);
+    block->drawn = count;
+    block->points.count = block->nonfinite = 0;
+    block->near_pole = 0;
+    if (!make_room(&work->integrand, ff_source_scratch_size(source, FF_BLOCK)) ||
+        !make_room(&work->survey, ff_sampler_tile_size(source->sampler)) ||
+        !make_room(&work->parts,
+                   ff_sampler_bundle_count(source->sampler) * FF_TILE * sizeof(double)))
+        return FF_FAIL_MEMORY(error);
+    FF_TRY(cut(block, source, error));
+    lap(block, FF_STAGE_CUTS);
+    if (block->points.count == 0)
+        return FF_OK;
+    FF_TRY(ff_source_integrand(source, &block->points, work->integrand.data, work->weight, error));
+    lap(block, FF_STAGE_INTEGRAND);
+    weigh(block, source);
+    lap(block, FF_STAGE_DENSITY);
+    add_near_poles(block, source);
+    lap(block, FF_STAGE_CUTS);
+    return FF_OK;
+}
+
+ff_status ff_block_fill(ff_block *block, const ff_source *source, ff_stream stream, uint64_t number,
+                        size_t count, ff_error *error) {
+    lap(block, FF_STAGES);
+    ff_sampler_draw(source->sampler, stream, number, count, block->scratch, block->draws);
+    return finish(block, source, count, error);
+}
+
+ff_status ff_block_map(ff_block *block, const ff_source *source, const double *cube, size_t count,
+                       ff_error *error) {
+    lap(block, FF_STAGES);
+    ff_sampler_map(source->sampler, cube, count, block->scratch, block->draws);
+    return finish(block, source, count, error);
+}

@@ -1,0 +1,152 @@
+#include "run/source.h"
+
+#include <dlfcn.h>
+#include <math.h>
+#include <string.h>
+
+enum { DOUBLES_A_POINT = FF_PARTICLES * 4 };
+
+static ff_status load_plugin(ff_source *source, const ff_options *options, ff_error *error) {
+    const ff_card *card = source->card;
+    if (!options->allow_plugin)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s: integrand.plugin: %s is code, and would run with your rights; add "
+                       "--allow-plugin if you trust it",
+                       card->name, card->plugin);
+    source->plugin = dlopen(card->plugin, RTLD_NOW | RTLD_LOCAL);
+    if (!source->plugin)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s: integrand.plugin: %s; give the path of a shared object", card->name,
+                       dlerror());
+    void *symbol = dlsym(source->plugin, FF_PLUGIN_SYMBOL);
+    if (!symbol)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s: integrand.plugin: %s has no function " FF_PLUGIN_SYMBOL
+                       "; export an ff_integrand_fn of that name",
+                       card->name, card->plugin);
+    memcpy(&source->integrand, &symbol, sizeof symbol);
+    source->integrand_user = NULL;
+    return FF_OK;
+}
+
+static ff_status equip(ff_source *source, size_t state, const ff_mixture *mixture,
+                       bool light_electron, const ff_options *options, ff_error *error) {
+    const ff_card *card = source->card;
+    FF_TRY(ff_process_create(card, state, options, &source->process, error));
+    if (!source->integrand && card->integrand == FF_INTEGRAND_PLUGIN)
+        FF_TRY(load_plugin(source, options, error));
+    if (!source->integrand && card->integrand == FF_INTEGRAND_STANDARD_MODEL)
+        FF_TRY(ff_amplitude_create(source->process, light_electron, &source->amplitude, error));
+    if (!mixture)
+        return FF_OK;
+    return ff_sampler_create(source->process, &card->sampler, mixture, source->simd,
+                             &source->sampler, error);
+}
+
+ff_status ff_source_create(const ff_card *card, size_t state, const ff_mixture *mixture,
+                           bool light_electron, const ff_options *options, ff_source **source,
+                           ff_error *error) {
+    *source = NULL;
+    ff_source *made = malloc(sizeof *made);
+    if (!made)
+        return FF_FAIL_MEMORY(error);
+    *made = (ff_source){.card = card,
+                        .simd = options->simd,
+                        .integrand = options->integrand,
+                        .integrand_user = options->integrand_user,
+                        .cut = options->cut,
+                        .cut_user = options->cut_user};
+    const ff_status status = equip(made, state, mixture, light_electron, options, error);
+    if (status == FF_OK)
+        *source = made;
+    else
+        ff_source_free(made);
+    return status;
+}
+
+void ff_source_free(ff_source *source) {
+    if (!source)
+        return;
+    ff_sampler_free(source->sampler);
+    ff_amplitude_free(source->amplitude);
+    ff_process_free(source->process);
+    if (source->plugin)
+        dlclose(source->plugin);
+    free(source);
+}
+
+ff_batch ff_source_batch(const ff_process *process, const ff_points *points, double *momenta) {
+    ff_batch batch = {.count = points->count, .momenta = momenta};
+    for (size_t k = 0; k < FF_PARTICLES; k++) {
+        const size_t place =
+            k < FF_BEAMS ? k : FF_BEAMS + (size_t)process->card_place[k - FF_BEAMS];
+        if (k >= FF_BEAMS)
+            batch.pdg[place - FF_BEAMS] = process->pdg[k - FF_BEAMS];
+        for (size_t i = 0; i < points->count; i++)
+            ff_track_get(&points->p[k], i, momenta + i * DOUBLES_A_POINT + place * 4);
+    }
+    return batch;
+}
+
+size_t ff_source_scratch_size(const ff_source *source, size_t count) {
+    const size_t own = source->amplitude ? ff_amplitude_scratch_size(source->amplitude) : 0;
+    const size_t batch = source->integrand || source->cut
+                             ? count * (DOUBLES_A_POINT * sizeof(double) + sizeof(int))
+                             : 0;
+    return own > batch ? own : batch;
+}
+
+static ff_status call_integrand(const ff_source *source, const ff_points *points, void *scratch,
+                                double *values, ff_error *error) {
+    const ff_batch batch = ff_source_batch(source->process, points, scratch);
+    for (size_t i = 0; i < batch.count; i++)
+        values[i] = NAN;
+    const int code = source->integrand(&batch, values, source->integrand_user);
+    if (code != 0)
+        return FF_FAIL(error, FF_CALLBACK_FAILED, "the user's integrand returned the error %d",
+                       code);
+    for (size_t i = 0; i < batch.count; i++) {
+        if (isfinite(values[i]))
+            continue;
+        const double *p = batch.momenta + i * DOUBLES_A_POINT + 4 * FF_BEAMS;
+        return FF_FAIL(error, FF_CALLBACK_FAILED,
+                       "the user's integrand gave %s, which is not finite, at a point with "
+                       "energies %.6g, %.6g, %.6g and %.6g GeV; it must set a finite value for "
+                       "every point that passes the cuts",
+                       isnan(values[i]) ? "NaN" : "infinity", p[0], p[4], p[8], p[12]);
+    }
+    return FF_OK;
+}
+
+ff_status ff_source_integrand(const ff_source *source, const ff_points *points, void *scratch,
+                              double *values, ff_error *error) {
+    if (source->integrand)
+        return call_integrand(source, points, scratch, values, error);
+    if (source->amplitude)
+        ff_amplitude_square(source->amplitude, source->simd, points, scratch, values);
+    else
+        for (size_t i = 0; i < points->count; i++)
+            values[i] = 1;
+    return FF_OK;
+}
+
+ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, void *scratch,
+                             unsigned char *keep, ff_error *error) {
+    const ff_batch batch = ff_source_batch(source->process, points, scratch);
+    int *verdict = (int *)((double *)scratch + batch.count * DOUBLES_A_POINT);
+    for (size_t i = 0; i < batch.count; i++)
+        verdict[i] = 1;
+    const int code = source->cut(&batch, verdict, source->cut_user);
+    if (code != 0)
+        return FF_FAIL(error, FF_CALLBACK_FAILED, "the user's cut returned the error %d", code);
+    for (size_t i = 0; i < batch.count; i++)
+        keep[i] = verdict[i] != 0;
+    return FF_OK;
+}
+
+double ff_source_integrand_cost(const ff_source *source) {
+    /* A user's function is taken to be as dear as a scalar amplitude. */
+    if (source->integrand)
+        return 2000;
+    return source->amplitude ? 20 + 0.06 * ff_amplitude_operations(source->amplitude) : 0;
+}

@@ -1,0 +1,209 @@
+/* From picks to momenta: the paper's section 3.3, one tile of one family at a time. Each step is a
+ * short loop over the tile, so that the processor can overlap the work on several vectors. */
+#include "base/lookup.h"
+#include "sampler/radiation.h"
+#include "sampler/ranges.h"
+
+typedef struct {
+    const ff_sampler *sampler;
+    const ff_family *family;
+    size_t first, count;
+    ff_scratch *scratch;
+    ff_draws *draws;
+} tile;
+
+/* Sets a range, and gives the points whose range is empty a Jacobian of zero. */
+FF_INLINE void open_range(const tile *t, size_t at, ff_range range, ff_vec jacobian) {
+    double *own = t->scratch->own_jacobian + at;
+    ff_span_set_range(&t->scratch->span, at, range);
+    ff_store(own,
+             ff_select(ff_less(ff_splat(0), range.length), ff_load(own) * jacobian, ff_splat(0)));
+}
+
+static void draw_place(const tile *t, ff_slot slot) {
+    const ff_family_slot *factor = &t->family->slot[slot];
+    const size_t bins = t->sampler->bins;
+    const double *pick = t->draws->pick[slot] + t->first;
+    for (size_t k = 0; k < factor->shape_count; k++) {
+        const ff_shape *shape = &t->sampler->columns[factor->column[k]].shape;
+        FF_KERNEL(ff_shape_draw)
+        (shape, pick, (double)(k * bins), bins, t->count, &t->scratch->span);
+    }
+}
+
+static void draw_radiation(const tile *t) {
+    ff_span *span = &t->scratch->span;
+    ff_radiation *radiation = &t->draws->radiation;
+    span->fixed = true;
+    for (size_t k = 0; k < 2; k++) {
+        const ff_range range = ff_radiation_range(t->sampler, k == 0 ? FF_VARIABLE_RADIATION_S
+                                                                     : FF_VARIABLE_RADIATION_SHARE);
+        for (size_t i = 0; i < t->count; i += FF_LANES)
+            open_range(t, i, range, ff_splat(1));
+        draw_place(t, k == 0 ? FF_SLOT_RADIATION_S : FF_SLOT_RADIATION_SHARE);
+        memcpy(radiation->from_low[k] + t->first, span->from_low, t->count * sizeof(double));
+        memcpy(radiation->from_high[k] + t->first, span->from_high, t->count * sizeof(double));
+    }
+    FF_KERNEL(ff_radiate)(t->sampler, t->first, t->count, t->draws);
+}
+
+static void set_plain_beams(const tile *t) {
+    const ff_process *process = t->sampler->process;
+    const ff_vec zero = ff_splat(0);
+    for (unsigned beam = 0; beam < FF_BEAMS; beam++) {
+        const double large = process->beam_large[beam];
+        const double small = pow(process->model.mass[FF_PDG_ELECTRON], 2) / large;
+        const ff_momentum p = {ff_splat(large), ff_splat(small), zero, zero};
+        for (size_t i = t->first; i < t->first + t->count; i += FF_LANES) {
+            ff_momentum_store(&t->draws->points.p[beam], i, ff_along(p, beam));
+            ff_store(t->draws->factor + i, ff_splat(1));
+        }
+    }
+}
+
+FF_INLINE void set_mass(ff_sets *sets, unsigned set, size_t at, ff_vec s) {
+    ff_store(sets->s[set] + at, s);
+    ff_store(sets->mass[set] + at, ff_sqrt(s));
+}
+
+static unsigned draw_mass(const tile *t, ff_slot slot) {
+    const ff_variable *variable = &t->sampler->variables[t->family->slot[slot].variable];
+    const ff_process *process = t->sampler->process;
+    const double excess = ff_variable_excess(process, variable);
+    ff_span *span = &t->scratch->span;
+    ff_sets *sets = &t->scratch->sets;
+    span->fixed = ff_mass_range_fixed(t->sampler, variable);
+    for (size_t i = 0; i < t->count; i += FF_LANES)
+        open_range(t, i, ff_mass_range(process, variable, excess, sets, i), ff_splat(1));
+    draw_place(t, slot);
+    for (size_t i = 0; i < t->count; i += FF_LANES)
+        set_mass(sets, variable->set, i, ff_load(span->below + i) + ff_load(span->from_low + i));
+    return variable->set;
+}
+
+/* The paper's fig. 2a: an enlarged chain gives the larger of its two masses to the triple. */
+static void order_masses(const tile *t, unsigned pair, unsigned triple) {
+    ff_sets *sets = &t->scratch->sets;
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_vec a = ff_load(sets->s[pair] + i), b = ff_load(sets->s[triple] + i);
+        set_mass(sets, pair, i, ff_min(a, b));
+        set_mass(sets, triple, i, ff_max(a, b));
+    }
+}
+
+/* The first azimuth is the whole event's. The second is drawn up to its sign, which mirrors the
+ * event, and the third takes that sign too. Both are measured from the parent's direction. */
+FF_INLINE ff_vec azimuth_of(const tile *t, size_t which, size_t at) {
+    const ff_vec turn = ff_load(t->draws->turn + t->first + at), mirrored = ff_floor(turn);
+    if (which == 0)
+        return 2 * M_PI * (turn - mirrored - 0.5);
+    const ff_slot slot = which == 1 ? FF_SLOT_AZIMUTH_2 : FF_SLOT_AZIMUTH_3;
+    const ff_vec scaled =
+        ff_load(t->draws->pick[slot] + t->first + at) * (1 / (double)t->sampler->bins);
+    const ff_vec unit = scaled - ff_floor(scaled);
+    return (1.0 - 2.0 * mirrored) * (which == 1 ? M_PI * unit : 2 * M_PI * (unit - 0.5));
+}
+
+static void find_split_range(const tile *t, const ff_split *split) {
+    const double electron_mass = t->sampler->process->model.mass[FF_PDG_ELECTRON];
+    ff_split_tile *kept = &t->scratch->split;
+    t->scratch->span.fixed = false;
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_geometry g = ff_split_geometry(split, electron_mass, &t->scratch->sets, i);
+        open_range(t, i, g.range, g.delta);
+        ff_store(kept->per_tau + i, g.inverse_slope);
+        for (size_t k = 0; k < 2; k++) {
+            ff_store(kept->z_min[k] + i, g.z_min[k]);
+            ff_store(kept->cut[k] + i, g.cut[k] * g.delta);
+        }
+    }
+}
+
+static void draw_split(const tile *t, size_t which) {
+    const ff_split *split = &t->sampler->splits[t->family->split[which]];
+    const unsigned whole = split->set[0] | split->set[1], axis = split->axis;
+    const ff_split_tile *kept = &t->scratch->split;
+    const ff_span *span = &t->scratch->span;
+    ff_sets *sets = &t->scratch->sets;
+    find_split_range(t, split);
+    draw_place(t, (ff_slot)(FF_SLOT_ANGLE_1 + which));
+
+    double *sine = t->scratch->sums[0], *cosine = t->scratch->sums[1];
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_vec_pair turn = ff_sincos(azimuth_of(t, which, i));
+        ff_store(sine + i, turn.x);
+        ff_store(cosine + i, turn.y);
+    }
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_momentum parent = ff_along(ff_momentum_load(&sets->p[whole], i), axis);
+        const ff_vec per_tau = ff_load(kept->per_tau + i);
+        /* How far each product's share is above its least. */
+        const ff_vec over[2] = {
+            ff_fma(ff_load(span->from_low + i), per_tau, ff_load(kept->cut[0] + i)),
+            ff_fma(ff_load(span->from_high + i), per_tau, ff_load(kept->cut[1] + i))};
+        const ff_vec kt2 = ff_load(sets->s[whole] + i) * over[0] * over[1];
+        const ff_vec towards_x = which == 0 ? ff_splat(1) : parent.x;
+        const ff_vec scale = ff_sqrt(which == 0 ? kt2 : kt2 / ff_norm2(parent.x, parent.y));
+        const ff_vec along = scale * ff_load(cosine + i), across = scale * ff_load(sine + i);
+        const ff_vec kx = ff_fnma(across, parent.y, along * towards_x);
+        const ff_vec ky = ff_fma(across, towards_x, along * parent.y);
+        const ff_vec z[2] = {ff_load(kept->z_min[0] + i) + over[0],
+                             ff_load(kept->z_min[1] + i) + over[1]};
+        const ff_vec inverse = 1.0 / (z[0] * z[1] * parent.minus);
+        for (size_t k = 0; k < 2; k++) {
+            const ff_vec x = ff_fma(z[k], parent.x, k ? -kx : kx);
+            const ff_vec y = ff_fma(z[k], parent.y, k ? -ky : ky);
+            const ff_vec transverse2 = ff_norm2(x, y) + ff_load(sets->s[split->set[k]] + i);
+            const ff_momentum product = {transverse2 * inverse * z[1 - k], z[k] * parent.minus, x,
+                                         y};
+            ff_momentum_store(&sets->p[split->set[k]], i, ff_along(product, axis));
+        }
+    }
+}
+
+/* The last split of a chain needs the rest of the event as one momentum. */
+static void add_first_two(const tile *t) {
+    ff_sets *sets = &t->scratch->sets;
+    const unsigned a = 1U << t->family->topology.order[0], b = 1U << t->family->topology.order[1];
+    for (size_t i = 0; i < t->count; i += FF_LANES)
+        ff_momentum_store(
+            &sets->p[a | b], i,
+            ff_momentum_add(ff_momentum_load(&sets->p[a], i), ff_momentum_load(&sets->p[b], i)));
+}
+
+static void build_tile(const tile *t) {
+    const ff_sampler *sampler = t->sampler;
+    const bool fork = t->family->topology.fork;
+    double *own = t->scratch->own_jacobian;
+    for (size_t i = 0; i < t->count; i += FF_LANES)
+        ff_store(own + i, ff_splat(1));
+    if (sampler->process->beams.isr)
+        draw_radiation(t);
+    else
+        set_plain_beams(t);
+    ff_sets_begin(&t->scratch->sets, sampler->process, &t->draws->points, t->first, t->count);
+
+    const unsigned pair = draw_mass(t, FF_SLOT_MASS_1), second = draw_mass(t, FF_SLOT_MASS_2);
+    if (sampler->enlarged && !fork)
+        order_masses(t, pair, second);
+    for (size_t which = 0; which < FF_SPLITS; which++) {
+        if (which == 2 && !fork)
+            add_first_two(t);
+        draw_split(t, which);
+    }
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_mask inside = ff_not(ff_at_most(ff_load(own + i), ff_splat(0)));
+        ff_bytes_store(t->draws->keep + t->first + i, ff_select(inside, ff_splat(1), ff_splat(0)));
+        double *factor = t->draws->factor + t->first + i;
+        if (sampler->own_branch)
+            ff_store(factor, ff_load(factor) * ff_load(own + i));
+    }
+}
+
+void FF_KERNEL(ff_build_points)(const ff_sampler *sampler, const ff_family *family, size_t first,
+                                size_t count, ff_scratch *scratch, ff_draws *draws) {
+    for (size_t done = 0; done < count; done += FF_TILE) {
+        const size_t size = count - done < FF_TILE ? count - done : FF_TILE;
+        build_tile(&(tile){sampler, family, first + done, size, scratch, draws});
+    }
+}

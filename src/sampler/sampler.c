@@ -1,0 +1,61 @@
+/* The sampler's entry points, which hand over to the kernels of its code path. */
+#include <math.h>
+
+#include "base/buffer.h"
+#include "sampler/plan.h"
+
+ff_scratch *ff_scratch_create(void) {
+    ff_scratch *scratch = ff_aligned_calloc(1, sizeof *scratch);
+    for (size_t i = 0; scratch && i < FF_BLOCK_ROOM; i++)
+        scratch->numbers[i] = i;
+    return scratch;
+}
+
+void ff_sampler_draw(const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
+                     ff_scratch *scratch, ff_draws *draws) {
+    FF_KERNEL_FOR(ff_pick_cells, sampler->simd)(sampler, stream, block, count, scratch, draws);
+    size_t first = 0;
+    for (size_t f = 0; f < sampler->family_count; first = scratch->family_end[f++]) {
+        const ff_family *family = &sampler->families[f];
+        const size_t size = scratch->family_end[f] - first;
+        FF_KERNEL_FOR(ff_build_points, sampler->simd)(sampler, family, first, size, scratch, draws);
+    }
+    draws->points.count = count;
+}
+
+void ff_sampler_map(const ff_sampler *sampler, const double *cube, size_t count,
+                    ff_scratch *scratch, ff_draws *draws) {
+    enum { TURN = FF_SLOT_RADIATION_S };
+    const ff_family *family = &sampler->families[0];
+    for (size_t i = 0; i < count; i++, cube += FF_CUBE_DIMENSIONS) {
+        for (size_t slot = 0; slot < sampler->slots; slot++)
+            draws->pick[slot][i] =
+                (double)(sampler->bins * family->slot[slot].shape_count) *
+                fmin(fmax(cube[slot < TURN ? slot : slot + 1], 1e-15), 1 - 1e-15);
+        draws->turn[i] = 2 * fmin(cube[TURN], 1 - 1e-15);
+        draws->place[i] = i;
+        draws->branch[i] = 0;
+    }
+    FF_KERNEL_FOR(ff_build_points, sampler->simd)(sampler, family, 0, count, scratch, draws);
+    draws->points.count = count;
+}
+
+size_t ff_sampler_tile_size(const ff_sampler *sampler) {
+    return sampler->column_count * FF_TILE * (sizeof(double) + 1);
+}
+
+size_t ff_sampler_bundle_count(const ff_sampler *sampler) {
+    return sampler->bundle_count;
+}
+
+void ff_sampler_survey(const ff_sampler *sampler, const ff_points *points,
+                       const ff_radiation *radiation, size_t first, size_t count,
+                       ff_scratch *scratch, void *tile) {
+    const ff_simd simd = sampler->simd;
+    FF_KERNEL_FOR(ff_survey_tile, simd)(sampler, points, radiation, first, count, scratch, tile);
+}
+
+void ff_sampler_density(const ff_sampler *sampler, const void *tile, size_t count,
+                        ff_scratch *scratch, double *parts, double *density) {
+    FF_KERNEL_FOR(ff_tile_density, sampler->simd)(sampler, tile, count, scratch, parts, density);
+}

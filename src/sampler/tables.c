@@ -1,0 +1,112 @@
+/* Normalises a mixture's coefficients into a sampler's look-up and alias tables. */
+#include <math.h>
+
+#include "sampler/plan.h"
+
+/* dPhi_4 = ds1 ds2 / (2 pi)^2, times dz / (8 pi) for each split with its azimuth on a unit range.
+ */
+#define PHASE_SPACE_NORM (4 * M_PI * M_PI * 512 * M_PI * M_PI * M_PI)
+
+/* Scales by the largest first, so that no weights that people may write can overflow. */
+static void normalise(const double *weight, size_t count, double total, double *out) {
+    double largest = 0, sum = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = weight[i] > largest ? weight[i] : largest;
+    if (largest > 1e-100 && largest < 1e100)
+        largest = 1;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = largest == 1 ? weight[i] : weight[i] / largest;
+        sum += out[i];
+    }
+    const double scale = total / sum;
+    for (size_t i = 0; i < count; i++)
+        out[i] *= scale;
+}
+
+/* Walker's method, as Vose orders it. `scaled` has mean 1 and is used up. GSL's tables cannot be
+ * read by vector code, and its builder aborts on failure. */
+static void build_alias(double *scaled, size_t count, size_t *stack, double *alias) {
+    size_t small = 0, large = count;
+    for (size_t i = 0; i < count; i++) {
+        alias[i] = (double)i;
+        stack[scaled[i] < 1 ? small++ : --large] = i;
+    }
+    while (small > 0 && large < count) {
+        const size_t poor = stack[--small], rich = stack[large];
+        alias[poor] = (double)rich + (scaled[poor] < 1 - 1e-12 ? scaled[poor] : 1 - 1e-12);
+        scaled[rich] = (scaled[rich] + scaled[poor]) - 1;
+        if (scaled[rich] < 1)
+            stack[small++] = stack[large++];
+    }
+}
+
+ff_interval ff_sampler_low_part(const ff_sampler *sampler, const ff_family_slot *slot,
+                                size_t cell) {
+    const size_t column = slot->column[cell / sampler->bins];
+    const double edge = sampler->quarter[column] * (double)sampler->bins;
+    const double within = fmin(fmax(edge - (double)(cell % sampler->bins), 0), 1);
+    return ff_shape_describe(sampler->columns[column].shape.kind)->from_top
+               ? (ff_interval){within, 1}
+               : (ff_interval){0, within};
+}
+
+static void load_factor(ff_sampler *sampler, size_t branch, size_t slot, const ff_factor *factor) {
+    ff_member *member = &sampler->members[branch];
+    const ff_family *family = &sampler->families[member->family];
+    const size_t bins = sampler->bins, cells = factor->count * bins;
+    const size_t width = sampler->bundles[member->bundle].width;
+    double weight[FF_MAX_SHAPES], *cell = sampler->spare;
+    normalise(factor->weight, factor->count, (double)bins, weight);
+    for (size_t k = 0; k < factor->count; k++)
+        normalise(factor->bins + k * bins, bins, weight[k], cell + k * bins);
+
+    if (sampler->enlarged && slot <= FF_SLOT_MASS_2) {
+        member->low[slot] = 0;
+        for (size_t i = 0; i < cells; i++) {
+            const ff_interval part = ff_sampler_low_part(sampler, &family->slot[slot], i);
+            member->low[slot] += cell[i] * (part.max - part.min) / (double)bins;
+        }
+    }
+    double *table = sampler->table + ff_sampler_cell(sampler, branch, slot);
+    for (size_t i = 0; i < cells; i++) {
+        table[i * width] = cell[i];
+        cell[i] *= (double)factor->count;
+    }
+    build_alias(cell, cells, sampler->spare_index,
+                sampler->alias + member->alias + family->slot[slot].first_cell);
+}
+
+/* One over the integral of the two mass factors over an enlarged domain: the paper's eqs. 34, 39.
+ */
+static double domain_factor(const ff_sampler *sampler, const ff_member *member) {
+    if (!sampler->enlarged)
+        return 1;
+    if (!sampler->families[member->family].topology.fork)
+        return 2;
+    return 1 / (member->low[0] + member->low[1] - member->low[0] * member->low[1]);
+}
+
+void ff_sampler_load(ff_sampler *sampler, const ff_mixture *mixture) {
+    const size_t count = sampler->branch_count;
+    double *p = sampler->spare;
+    for (size_t b = 0; b < count; b++) {
+        const ff_branch *branch = &mixture->branches[b];
+        for (size_t slot = 0; slot < sampler->slots; slot++)
+            if (ff_factor_of_slot(sampler, &branch->topology, slot) == slot)
+                load_factor(sampler, b, slot, &branch->factor[slot]);
+    }
+    for (size_t b = 0; b < count; b++)
+        p[b] = mixture->branches[b].p;
+    normalise(p, count, 1, p);
+    for (size_t b = 0; b < sampler->bundle_count; b++)
+        sampler->bundles[b].p = 0;
+    for (size_t b = 0; b < count; b++) {
+        ff_member *member = &sampler->members[b];
+        ff_bundle *bundle = &sampler->bundles[member->bundle];
+        member->p = p[b];
+        bundle->p += p[b];
+        bundle->scale[member->lane] = p[b] * PHASE_SPACE_NORM * domain_factor(sampler, member);
+        p[b] *= (double)count;
+    }
+    build_alias(p, count, sampler->spare_index, sampler->branch_alias);
+}
