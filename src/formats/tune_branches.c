@@ -16,32 +16,31 @@ static int rescaling(double largest) {
     return largest >= SMALLEST && largest <= LARGEST ? 0 : -ilogb(largest);
 }
 
+static ff_status read_indices(ff_json list, size_t count, size_t limit, unsigned char *values,
+                              ff_error *error) {
+    FF_TRY(ff_json_array(list, count, count, NULL, error));
+    ff_json element = ff_json_first(list);
+    for (size_t i = 0, value; i < count; i++, element = ff_json_next(element)) {
+        FF_TRY(ff_json_index(element, 0, limit - 1, &value, error));
+        values[i] = (unsigned char)value;
+    }
+    return FF_OK;
+}
+
 static ff_status read_topology(ff_json at, ff_topology *topology, ff_error *error) {
     static const char *const KEYS[] = {"type", "order", "axis"}, *const TYPES[] = {"chain", "fork"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
-    size_t value;
-    FF_TRY(ff_json_choice(ff_json_get(at, "type"), FF_NAMES(TYPES), &value, error));
-    topology->fork = value == 1;
-
-    const ff_json order = ff_json_get(at, "order"), axis = ff_json_get(at, "axis");
-    FF_TRY(ff_json_array(order, FF_FINALS, FF_FINALS, NULL, error));
-    size_t count = 0;
+    size_t type;
+    FF_TRY(ff_json_choice(ff_json_get(at, "type"), FF_NAMES(TYPES), &type, error));
+    topology->fork = type == 1;
+    const ff_json order = ff_json_get(at, "order");
+    FF_TRY(read_indices(order, FF_FINALS, FF_FINALS, topology->order, error));
     unsigned seen = 0;
-    FF_JSON_EACH (element, order) {
-        FF_TRY(ff_json_index(element, 0, FF_FINALS - 1, &value, error));
-        topology->order[count++] = (unsigned char)value;
-        seen |= 1U << value;
-    }
+    for (size_t k = 0; k < FF_FINALS; k++)
+        seen |= 1U << topology->order[k];
     if (seen != FF_SETS - 1)
         return FF_JSON_FAIL(order, error, "must hold each of 0, 1, 2 and 3 once");
-
-    FF_TRY(ff_json_array(axis, FF_SPLITS, FF_SPLITS, NULL, error));
-    count = 0;
-    FF_JSON_EACH (element, axis) {
-        FF_TRY(ff_json_index(element, 0, FF_BEAMS - 1, &value, error));
-        topology->axis[count++] = (unsigned char)value;
-    }
-    return FF_OK;
+    return read_indices(ff_json_get(at, "axis"), FF_SPLITS, FF_BEAMS, topology->axis, error);
 }
 
 static ff_status read_kind(ff_json at, ff_slot slot, ff_shape_kind *kind, ff_error *error) {

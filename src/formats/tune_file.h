@@ -2,7 +2,7 @@
 #ifndef FF_FORMATS_TUNE_FILE_H
 #define FF_FORMATS_TUNE_FILE_H
 
-#include "base/json.h"
+#include "formats/result.h"
 #include "formats/tune.h"
 
 #define FF_TUNE_FORMAT "fourfold-tune"
@@ -70,6 +70,6 @@ ff_family *ff_step_families(const ff_step *step, size_t *count);
 const ff_step *ff_first_recorded_step(const ff_state_tune *state);
 const ff_step *ff_last_recorded_step(const ff_state_tune *state);
 /* The estimated cross section of all states together. */
-void ff_tune_total(const ff_tune *tune, double *sigma_pb, double *error_pb);
+ff_measurement ff_tune_total(const ff_tune *tune);
 
 #endif

@@ -5,17 +5,18 @@
 
 enum { MAIN_BRANCHES = 10, BAR_WIDTH = 24 };
 
-void ff_tune_total(const ff_tune *tune, double *sigma_pb, double *error_pb) {
-    *sigma_pb = *error_pb = 0;
+ff_measurement ff_tune_total(const ff_tune *tune) {
+    ff_measurement total = {0, 0};
     for (size_t i = 0; i < tune->card->state_count; i++) {
         if (!ff_state_is_tuned(tune, i))
             continue;
         double states = 0; /* those that share points share their error too */
         for (size_t other = i; other < tune->card->state_count; other++)
             states += !tune->states[other].empty && tune->states[other].same_as == i;
-        *sigma_pb += states * tune->states[i].estimate.sigma_pb;
-        *error_pb = hypot(*error_pb, states * tune->states[i].estimate.error_pb);
+        total.sigma += states * tune->states[i].estimate.sigma_pb;
+        total.error = hypot(total.error, states * tune->states[i].estimate.error_pb);
     }
+    return total;
 }
 
 static void put_figure(ff_buffer *text, int width, double value) {
@@ -97,8 +98,9 @@ static void put_states(ff_buffer *text, const ff_tune *tune) {
             ff_buffer_printf(text, "%5zu %8zu", state->step_count, state->mixture.count);
             put_figure(text, 8, state->step_count ? state->history[0].relative_spread : NAN);
             put_figure(text, 8, state->estimate.relative_spread);
-            ff_buffer_printf(text, "  %.5g +- %.2g pb", state->estimate.sigma_pb,
-                             state->estimate.error_pb);
+            const ff_measurement estimate = {state->estimate.sigma_pb, state->estimate.error_pb};
+            char value[FF_MEASUREMENT_SIZE];
+            ff_buffer_printf(text, "  %s", ff_measurement_text(estimate, value));
         }
         ff_buffer_puts(text, "\n");
     }
@@ -118,9 +120,8 @@ ff_status ff_tune_summary(const ff_tune *tune, char **text, ff_error *error) {
         put_states(&out, tune);
     else
         put_one_state(&out, &tune->states[0]);
-    double sigma, sigma_error;
-    ff_tune_total(tune, &sigma, &sigma_error);
-    ff_buffer_printf(&out, "estimate         %.5g +- %.2g pb", sigma, sigma_error);
+    char value[FF_MEASUREMENT_SIZE];
+    ff_buffer_printf(&out, "estimate         %s", ff_measurement_text(ff_tune_total(tune), value));
     ff_buffer_printf(&out, "\nsin^2(theta_W)   %.5f\nG_F              %.5e GeV^-2\n",
                      ff_model_sin2_theta(&card->model), ff_model_fermi_constant(&card->model));
     return ff_buffer_finish(&out, text, error);
