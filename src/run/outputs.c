@@ -24,12 +24,16 @@ ff_status ff_outputs_check(const ff_options *options, ff_error *error) {
 
 ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const ff_checkpoint *at,
                           ff_error *error) {
+    /* Any integrand but ours may turn negative, whatever the tune has seen of it. */
+    const bool foreign =
+        at->result->user_integrand || at->result->card->integrand == FF_INTEGRAND_PLUGIN;
     const ff_event_header header = {.card = at->result->card,
                                     .seed = at->result->seeds[0],
                                     .sigma_pb = at->pilot.sigma,
                                     .error_pb = at->pilot.error,
                                     .max_weight_pb = at->pilot.max_weight,
-                                    .weighted = at->request.weighted};
+                                    .weighted = at->request.weighted,
+                                    .negative_weights = foreign};
     outputs->checkpoint = ff_cluster_rank(options->cluster) == 0 ? options->checkpoint : NULL;
     for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
         if (path_of(options, format))
