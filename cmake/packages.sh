@@ -1,0 +1,37 @@
+# shellcheck shell=bash disable=SC2034
+# The Debian packages that fourfold needs, and a way to install them. For quickstart and .ci/run.
+build_packages=(gcc libc6-dev make cmake pkg-config libgsl-dev libnlopt-dev libcjson-dev
+    libsleef-dev librandom123-dev zlib1g-dev)
+mpi_packages=(libopenmpi-dev openmpi-bin)
+test_packages=(libcmocka-dev g++ gfortran libhepmc3-dev python3 locales chromium)
+
+is_installed() {
+    # A command of that name will do, wherever it came from; so will any MPI.
+    case $1 in
+    cmake | pkg-config | chromium | python3) command -v "$1" >/dev/null && return ;;
+    libopenmpi-dev | openmpi-bin) command -v mpicc >/dev/null && return ;;
+    esac
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null) =~ (^|$'\n')installed ]]
+}
+
+# If it cannot install them it says so and goes on: they may be there by other means, and the build
+# names what it really lacks.
+install_packages() {
+    if ! command -v apt-get >/dev/null; then
+        echo "There is no apt-get here. If the build fails, install your system's forms of: $*"
+        return
+    fi
+    local package missing=() as_root=()
+    for package; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "== Installing missing packages: ${missing[*]}"
+    ((EUID == 0)) || as_root=(sudo)
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq
+        -o DPkg::Lock::Timeout=120 -o Dpkg::Use-Pty=0)
+    # One stale source fails the update, though the others may hold all that is wanted.
+    "${apt[@]}" update || true
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null ||
+        echo "That failed; trying without. An administrator can run: apt-get install ${missing[*]}" >&2
+}
