@@ -3,6 +3,8 @@
  * of their three particles, so that an amplitude is only the product of a row and a column. */
 #include "amplitude/diagrams.h"
 
+#include "base/error.h"
+
 enum { HALF_STATES = 2 * FF_LINE_STATES };
 
 typedef struct {
@@ -57,50 +59,20 @@ static dirac_matrix chiral_matrix(const ff_vector v[2], const ff_value s[2]) {
                            {l[FF_PT], l[FF_MINUS], FF_ZERO, s[FF_RIGHT]}}};
 }
 
-static ff_spinor times_column(ff_graph *g, const dirac_matrix *m, ff_spinor column) {
-    ff_spinor product;
-    for (size_t i = 0; i < 4; i++)
-        product.c[i] = ff_graph_dot(g, m->at[i], column.c, 4);
-    return product;
-}
-
-static ff_spinor row_times(ff_graph *g, ff_spinor row, const dirac_matrix *m) {
-    ff_spinor product;
-    for (size_t j = 0; j < 4; j++) {
-        const ff_value column[4] = {m->at[0][j], m->at[1][j], m->at[2][j], m->at[3][j]};
-        product.c[j] = ff_graph_dot(g, row.c, column, 4);
-    }
-    return product;
-}
-
 /* The couplings, by chirality, with which the bosons of `source` turn flavour `ket` into `bra`.
  * Returns whether there is any. */
 static bool find_blends(const ff_kinematics *k, ff_line source, int bra, int ket,
                         ff_blend blends[2]) {
-    const int source_bra = abs(k->legs[source.bra].pdg), source_ket = abs(k->legs[source.ket].pdg);
+    const unsigned radiated = ff_line_bosons(k, source);
     bool any = false;
-    for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++) {
-        bool radiated = false, absorbed = false;
+    for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
         for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
-            blends[chirality].of[boson] = ff_coupling(&k->couplings, boson, bra, ket, chirality);
-            absorbed |= blends[chirality].of[boson] != 0;
-            radiated |= ff_coupling(&k->couplings, ff_antiboson(boson), source_bra, source_ket,
-                                    chirality) != 0;
+            double complex *coupling = &blends[chirality].of[boson];
+            *coupling =
+                radiated >> boson & 1 ? ff_coupling(&k->couplings, boson, bra, ket, chirality) : 0;
+            any |= *coupling != 0;
         }
-        any |= radiated && absorbed && (source.roles >> boson & 1);
-    }
     return any;
-}
-
-static dirac_matrix vertex(const ff_kinematics *k, ff_line source, unsigned state,
-                           const ff_blend blends[2]) {
-    ff_vector vectors[2];
-    ff_value scalars[2];
-    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
-        vectors[chirality] = ff_line_vector(k, source, state, &blends[chirality]);
-        scalars[chirality] = ff_line_scalar(k, source, state, &blends[chirality]);
-    }
-    return chiral_matrix(vectors, scalars);
 }
 
 /* -(P + m) / (P^2 - m^2), for the momentum P that `group` carries away. */
@@ -114,51 +86,126 @@ static dirac_matrix fermion_propagator(const ff_kinematics *k, unsigned group, i
     return chiral_matrix((ff_vector[]){p, p}, (ff_value[]){m, m});
 }
 
-/* The diagrams in which `first` attaches next to the middle line's bra, and `second` next to its
- * ket, with a fermion of the given flavour between them. */
-static void add_chain(const ff_kinematics *k, const ff_pairing *pairing, ff_line middle,
-                      ff_line first, ff_line second, int flavour, ff_amplitudes *sum) {
-    ff_graph *g = k->graph;
-    ff_blend at_bra[2], at_ket[2];
-    if (!find_blends(k, first, abs(k->legs[middle.bra].pdg), flavour, at_bra) ||
-        !find_blends(k, second, flavour, abs(k->legs[middle.ket].pdg), at_ket))
-        return;
-    const dirac_matrix propagator =
-        fermion_propagator(k, 1U << middle.bra | ff_line_group(first), flavour);
-    ff_spinor columns[HALF_STATES];
-    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-        const dirac_matrix v = vertex(k, second, state, at_ket);
-        for (unsigned end = 0; end < 2; end++)
-            columns[2 * state + end] =
-                times_column(g, &propagator, times_column(g, &v, k->spinors[middle.ket][end]));
+/* One end of a middle line, and the line whose bosons attach next to it. */
+typedef struct {
+    unsigned end;
+    ff_line source;
+    dirac_matrix vertices[FF_LINE_STATES];
+} attachment;
+
+/* Three particles that join into one internal fermion. Where two of them can be the end, the two
+ * ways differ by one exchange of fermions, and so by a sign. */
+typedef struct {
+    size_t count;
+    attachment ways[2];
+} half_chain;
+
+/* The diagrams whose internal fermion has one flavour and one momentum. They are the product of
+ * its two halves, each summed over its ways. */
+typedef struct {
+    const ff_pairing *pairing; /* that of the first way of both halves */
+    half_chain at_bra, at_ket;
+} chain;
+
+static void add_way(const ff_kinematics *k, unsigned end, ff_line source, const ff_blend blends[2],
+                    half_chain *half) {
+    for (size_t w = 0; w < half->count; w++)
+        if (half->ways[w].end == end)
+            return;
+    attachment *way = &half->ways[half->count++];
+    way->end = end;
+    way->source = source;
+    const ff_fields left = ff_line_fields(k, source, blends[FF_LEFT]);
+    const ff_fields right = ff_line_fields(k, source, blends[FF_RIGHT]);
+    for (unsigned s = 0; s < FF_LINE_STATES; s++)
+        way->vertices[s] = chiral_matrix((ff_vector[]){left.vector[s], right.vector[s]},
+                                         (ff_value[]){left.scalar[s], right.scalar[s]});
+}
+
+/* Adds the diagram of a pairing, if it has one, in which the internal fermion turns into `group`.
+ */
+static void extend_chain(const ff_kinematics *k, const ff_pairing *pairing, unsigned group,
+                         int flavour, chain *c) {
+    const ff_line *first = NULL, *second = NULL, *middle = NULL;
+    for (const ff_line *line = pairing->lines; line < pairing->lines + FF_LINES; line++) {
+        const unsigned inside = ff_line_group(*line) & group;
+        if (inside == ff_line_group(*line))
+            first = line;
+        else if (inside == 0)
+            second = line;
+        else if (inside == 1U << line->bra && (line->roles & FF_ROLE_MIDDLE))
+            middle = line;
     }
-    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-        const dirac_matrix v = vertex(k, first, state, at_bra);
-        for (unsigned end = 0; end < 2; end++) {
-            const ff_spinor row = row_times(g, ff_line_bar(k, middle.bra, end), &v);
-            for (unsigned c = 0; c < HALF_STATES; c++) {
-                const unsigned spins = ff_line_spins(first, state) | ff_line_spins(second, c >> 1) |
-                                       ff_line_spins(middle, 2 * end + (c & 1));
-                ff_diagrams_accumulate(g, pairing, row.c, columns[c].c, 4, &sum->of[spins]);
-            }
-        }
+    ff_blend at_bra[2], at_ket[2];
+    if (!first || !second || !middle ||
+        ff_is_quark(flavour) != ff_is_quark(k->legs[middle->bra].pdg) ||
+        !find_blends(k, *first, abs(k->legs[middle->bra].pdg), flavour, at_bra) ||
+        !find_blends(k, *second, flavour, abs(k->legs[middle->ket].pdg), at_ket))
+        return;
+    if (!c->pairing)
+        c->pairing = pairing;
+    add_way(k, middle->ket, *second, at_ket, &c->at_ket);
+    add_way(k, middle->bra, *first, at_bra, &c->at_bra);
+}
+
+/* The row (at a bra) or column (at a ket) of a half, for its particles' part of `spins`. */
+static ff_spinor half_spinor(const ff_kinematics *k, const half_chain *half, unsigned spins) {
+    ff_sum sums[4] = {{0}};
+    for (size_t w = 0; w < half->count; w++) {
+        const attachment *way = &half->ways[w];
+        const bool bra = ff_is_bra(k->legs, way->end);
+        const unsigned state = spins >> way->end & 1;
+        const ff_spinor end = bra ? ff_line_bar(k, way->end, state) : k->spinors[way->end][state];
+        const dirac_matrix *v = &way->vertices[ff_line_state(way->source, spins)];
+        for (size_t i = 0; i < 4; i++)
+            for (size_t j = 0; j < 4; j++)
+                ff_graph_accumulate(k->graph, &sums[i], bra ? v->at[j][i] : v->at[i][j],
+                                    w ? ff_negated(end.c[j]) : end.c[j]);
+    }
+    ff_spinor spinor;
+    for (size_t i = 0; i < 4; i++)
+        spinor.c[i] = ff_graph_total(k->graph, &sums[i]);
+    return spinor;
+}
+
+/* The spin state of `group` that follows `spins`. */
+static unsigned next_spins(unsigned spins, unsigned group) {
+    return (spins - group) & group;
+}
+
+static void add_chain(const ff_kinematics *k, const chain *c, unsigned group, int flavour,
+                      ff_amplitudes *sum) {
+    const unsigned rest = (FF_SPIN_STATES - 1) ^ group;
+    const dirac_matrix propagator = fermion_propagator(k, group, flavour);
+    ff_spinor columns[HALF_STATES];
+    for (unsigned j = 0, spins = 0; j < HALF_STATES; j++, spins = next_spins(spins, rest)) {
+        const ff_spinor column = half_spinor(k, &c->at_ket, spins);
+        for (size_t i = 0; i < 4; i++)
+            columns[j].c[i] = ff_graph_dot(k->graph, propagator.at[i], column.c, 4);
+    }
+    for (unsigned i = 0, near = 0; i < HALF_STATES; i++, near = next_spins(near, group)) {
+        const ff_spinor row = half_spinor(k, &c->at_bra, near);
+        for (unsigned j = 0, far = 0; j < HALF_STATES; j++, far = next_spins(far, rest))
+            ff_diagrams_accumulate(k->graph, c->pairing, row.c, columns[j].c, 4,
+                                   &sum->of[near | far]);
     }
 }
 
-void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
-    for (size_t m = 0; m < FF_LINES; m++) {
-        const ff_line middle = pairing->lines[m];
-        const ff_line a = pairing->lines[(m + 1) % FF_LINES];
-        const ff_line b = pairing->lines[(m + 2) % FF_LINES];
-        if (!(middle.roles & FF_ROLE_MIDDLE))
-            continue;
-        const int lowest = ff_is_quark(k->legs[middle.bra].pdg) ? 1 : FF_PDG_ELECTRON;
-        for (int flavour = lowest; flavour < lowest + 6; flavour++) {
-            add_chain(k, pairing, middle, a, b, flavour, sum);
-            add_chain(k, pairing, middle, b, a, flavour, sum);
+void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
+                     ff_amplitudes *sum) {
+    static const int flavours[] = {1, 2, 3, 4, 5, 6, 11, 12, 13, 14, 15, 16};
+    for (unsigned group = 0; group < FF_SPIN_STATES; group++)
+        for (size_t f = 0; f < FF_COUNT(flavours) && __builtin_popcount(group) == 3; f++) {
+            chain c;
+            c.pairing = NULL;
+            c.at_bra.count = c.at_ket.count = 0;
+            for (size_t p = 0; p < count; p++)
+                extend_chain(k, &pairings[p], group, flavours[f], &c);
+            if (c.pairing)
+                add_chain(k, &c, group, flavours[f], sum);
         }
-    }
-    ff_diagrams_add_vertex(k, pairing, sum);
+    for (size_t p = 0; p < count; p++)
+        ff_diagrams_add_vertex(k, &pairings[p], sum);
 }
 
 void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
@@ -166,7 +213,7 @@ void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff
         ff_pairing with_gluon = *pairing;
         with_gluon.lines[source].roles = FF_ROLE_GLUON;
         with_gluon.lines[FF_LINES - source].roles = FF_ROLE_MIDDLE;
-        ff_diagrams_add(k, &with_gluon, sum);
+        ff_diagrams_add(k, &with_gluon, 1, sum);
     }
 }
 
@@ -177,24 +224,24 @@ ff_colour_amplitudes ff_colour_amplitudes_of(const ff_kinematics *k) {
     ff_pairing pairings[FF_PAIRINGS];
     const size_t count = ff_pairings_of(k->legs, pairings), quarks = ff_quark_count(k->legs);
     ff_colour_amplitudes sum = {.weight = {quarks == 4 ? 9 : quarks == 2 ? 3 : 1, 2}};
+    if (quarks < 4) {
+        ff_diagrams_add(k, pairings, count, &sum.parts[0]);
+        return sum;
+    }
+    static const double shares[FF_FLOWS][2] = {{1.0 / 3, 4.0 / 9}, {2, -1.0 / 3}};
+    ff_amplitudes singlet = {{FF_ZERO}}, octet = {{FF_ZERO}};
     for (size_t p = 0; p < count; p++) {
-        if (pairings[p].flow == 0) {
-            ff_diagrams_add(k, &pairings[p], &sum.parts[0]);
-            ff_diagrams_add_gluon(k, &pairings[p], &sum.parts[1]);
-            continue;
-        }
-        static const double shares[FF_FLOWS][2] = {{1.0 / 3, 4.0 / 9}, {2, -1.0 / 3}};
-        ff_amplitudes singlet = {{FF_ZERO}}, octet = {{FF_ZERO}};
-        ff_diagrams_add(k, &pairings[p], &singlet);
-        ff_diagrams_add_gluon(k, &pairings[p], &octet);
-        for (size_t f = 0; f < FF_FLOWS; f++) {
-            ff_value factors[3] = {FF_ONE};
-            factors[1] = ff_graph_constant(g, shares[f][0]);
-            factors[2] = ff_graph_constant(g, shares[f][1]);
-            for (size_t s = 0; s < FF_SPIN_STATES; s++) {
-                const ff_value terms[3] = {sum.parts[f].of[s], singlet.of[s], octet.of[s]};
-                sum.parts[f].of[s] = ff_graph_dot(g, factors, terms, 3);
-            }
+        const bool swapped = pairings[p].flow;
+        ff_diagrams_add(k, &pairings[p], 1, swapped ? &singlet : &sum.parts[0]);
+        ff_diagrams_add_gluon(k, &pairings[p], swapped ? &octet : &sum.parts[1]);
+    }
+    for (size_t f = 0; f < FF_FLOWS; f++) {
+        ff_value factors[3] = {FF_ONE};
+        factors[1] = ff_graph_constant(g, shares[f][0]);
+        factors[2] = ff_graph_constant(g, shares[f][1]);
+        for (size_t s = 0; s < FF_SPIN_STATES; s++) {
+            const ff_value terms[3] = {sum.parts[f].of[s], singlet.of[s], octet.of[s]};
+            sum.parts[f].of[s] = ff_graph_dot(g, factors, terms, 3);
         }
     }
     return sum;

@@ -36,8 +36,10 @@ ff_colour_amplitudes ff_colour_amplitudes_of(const ff_kinematics *k);
 size_t ff_pairings_of(const ff_leg *legs, ff_pairing pairings[FF_PAIRINGS]);
 size_t ff_quark_count(const ff_leg *legs);
 
-/* Adds the diagrams that the roles of the pairing's lines allow, without colour factors. */
-void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
+/* Adds the diagrams that the roles of the lines allow, without colour factors. `pairings` is either
+ * one pairing, or all as ff_pairings_of gave them. */
+void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
+                     ff_amplitudes *sum);
 /* Adds those in which a gluon joins the two quark lines of four quarks. */
 void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
 /* The part of ff_diagrams_add in which three bosons meet. */

@@ -70,7 +70,7 @@ static bool grow_nodes(ff_graph *graph) {
     for (; graph->node_count < 2; graph->node_count++)
         nodes[graph->node_count] = (ff_node){.real = true, .constant = (double)graph->node_count};
     for (uint32_t n = 1; n < graph->node_count; n++)
-        *entry_of(graph, &nodes[n], nodes[n].count ? graph->terms + nodes[n].first : NULL) = n;
+        *entry_of(graph, &nodes[n], ff_graph_terms(graph, &nodes[n])) = n;
     return true;
 }
 
@@ -103,12 +103,13 @@ ff_value ff_graph_constant(ff_graph *graph, double complex constant) {
                              cimag(negated ? -constant : constant) + 0.0};
     ff_node node = {.kind = FF_NODE_CONSTANT, .real = parts[1] == 0};
     memcpy(&node.constant, parts, sizeof parts);
-    const ff_value value = intern(graph, node, NULL);
+    const ff_value value = intern(graph, node, &(ff_term){0});
     return negated ? ff_negated(value) : value;
 }
 
 ff_value ff_graph_input(ff_graph *graph, unsigned row, bool real) {
-    return intern(graph, (ff_node){.kind = FF_NODE_INPUT, .real = real, .first = row}, NULL);
+    return intern(graph, (ff_node){.kind = FF_NODE_INPUT, .real = real, .first = row},
+                  &(ff_term){0});
 }
 
 ff_value ff_graph_inverse(ff_graph *graph, ff_value a) {
@@ -188,6 +189,10 @@ static ff_value first_complex(const ff_graph *graph, const ff_sum *sum) {
 }
 
 ff_value ff_graph_total(ff_graph *graph, const ff_sum *sum) {
+    if (sum->count == 0)
+        return FF_ZERO;
+    if (sum->count == 1 && sum->terms[0].b == FF_ONE)
+        return sum->terms[0].a;
     ff_sum form = sorted_and_folded(graph, sum);
     if (form.count == 0)
         return FF_ZERO;

@@ -60,6 +60,9 @@ ff_value ff_graph_dot(ff_graph *graph, const ff_value *a, const ff_value *b, siz
 static inline uint32_t ff_node_of(ff_value value) {
     return value >> 2;
 }
+static inline const ff_term *ff_graph_terms(const ff_graph *graph, const ff_node *node) {
+    return graph->terms + (node->count ? node->first : 0);
+}
 static inline ff_value ff_negated(ff_value value) {
     return ff_node_of(value) ? value ^ FF_NEGATED : FF_ZERO;
 }

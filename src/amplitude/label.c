@@ -6,6 +6,8 @@
  * groups by its square, so that the resonances are colour singlets. */
 #include "amplitude/plan.h"
 
+#include <math.h>
+
 #include "base/error.h"
 
 enum {
@@ -128,7 +130,7 @@ static void add_histories(const ff_kinematics *k, ff_pairing pairing, ff_amplitu
         if (digits != 0)
             break;
         ff_amplitudes sum = {{FF_ZERO}};
-        ff_diagrams_add(k, &pairing, &sum);
+        ff_diagrams_add(k, &pairing, 1, &sum);
         add_history(k, &pairing, sum.of[0], plan, amplitudes);
     }
 }
@@ -140,10 +142,11 @@ static ff_status plan_origins(const ff_kinematics *k, ff_amplitude *plan, ff_err
     ff_value outputs[FF_FLOWS + FF_MAX_HISTORIES] = {FF_ZERO}, *histories = outputs + FF_FLOWS;
     for (size_t p = 0; p < count; p++) {
         add_histories(k, pairings[p], plan, histories);
-        /* Four quarks have two pairings, and at leading colour a gluon gives half of the other. */
+        /* Four quarks have two pairings, and at leading colour a gluon gives the other's flow.
+         * Its colour factor in |M|^2 is 2, against 9 for two singlets. */
         ff_amplitudes gluon = {{FF_ZERO}};
         ff_diagrams_add_gluon(k, &pairings[p], &gluon);
-        add_history(k, &pairings[count - 1 - p], ff_graph_scale(g, 0.5, gluon.of[0]), plan,
+        add_history(k, &pairings[count - 1 - p], ff_graph_scale(g, M_SQRT2 / 3, gluon.of[0]), plan,
                     histories);
     }
     for (size_t h = 0; h < plan->history_count; h++) {

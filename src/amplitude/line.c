@@ -66,20 +66,15 @@ static ff_vector shifted_current(const ff_kinematics *k, ff_line line, const ff_
     return current;
 }
 
-ff_vector ff_line_vector(const ff_kinematics *k, ff_line line, unsigned state,
-                         const ff_blend *blend) {
-    const bool shifted = may_go_forward(k, line);
+/* `strengths` multiply the left-handed, the right-handed and the shifted current. */
+static ff_vector vector_field(const ff_kinematics *k, ff_line line, unsigned state,
+                              const ff_value strengths[3]) {
     ff_vector currents[3] = {{{FF_ZERO}}}, field;
-    ff_value strengths[3] = {FF_ZERO};
-    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
-        strengths[chirality] =
-            strength(k, line, chirality, blend, 2, shifted ? FF_Z : FF_PHOTON, FF_W_MINUS);
-        currents[chirality] = half_current(k, line, state, chirality);
-    }
-    if (shifted) {
-        strengths[2] = strength(k, line, FF_LEFT, blend, 2, FF_PHOTON, FF_PHOTON);
+    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++)
+        if (strengths[chirality] != FF_ZERO || strengths[2] != FF_ZERO)
+            currents[chirality] = half_current(k, line, state, chirality);
+    if (strengths[2] != FF_ZERO)
         currents[2] = shifted_current(k, line, currents);
-    }
     for (size_t mu = 0; mu < 4; mu++) {
         const ff_value parts[3] = {currents[0].c[mu], currents[1].c[mu], currents[2].c[mu]};
         field.c[mu] = ff_graph_dot(k->graph, strengths, parts, 3);
@@ -87,15 +82,43 @@ ff_vector ff_line_vector(const ff_kinematics *k, ff_line line, unsigned state,
     return field;
 }
 
-ff_value ff_line_scalar(const ff_kinematics *k, ff_line line, unsigned state,
-                        const ff_blend *blend) {
+static ff_value scalar_field(const ff_kinematics *k, ff_line line, unsigned state,
+                             const ff_value strengths[2]) {
     const ff_spinor row = ff_line_bar(k, line.bra, state >> 1);
     const ff_spinor *column = &k->spinors[line.ket][state & 1];
-    ff_value strengths[2], densities[2];
-    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
-        const size_t at = 2 * (size_t)chirality;
-        strengths[chirality] = strength(k, line, chirality, blend, -1, FF_HIGGS, FF_PHI_MINUS);
-        densities[chirality] = ff_graph_dot(k->graph, row.c + at, column->c + at, 2);
-    }
+    ff_value densities[2] = {FF_ZERO};
+    for (size_t chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++)
+        if (strengths[chirality] != FF_ZERO)
+            densities[chirality] =
+                ff_graph_dot(k->graph, row.c + 2 * chirality, column->c + 2 * chirality, 2);
     return ff_graph_dot(k->graph, strengths, densities, 2);
+}
+
+ff_fields ff_line_fields(const ff_kinematics *k, ff_line line, ff_blend blend) {
+    const bool shifted = may_go_forward(k, line);
+    ff_value vector[3] = {FF_ZERO}, scalar[2];
+    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
+        vector[chirality] =
+            strength(k, line, chirality, &blend, 2, shifted ? FF_Z : FF_PHOTON, FF_W_MINUS);
+        scalar[chirality] = strength(k, line, chirality, &blend, -1, FF_HIGGS, FF_PHI_MINUS);
+    }
+    if (shifted)
+        vector[2] = strength(k, line, FF_LEFT, &blend, 2, FF_PHOTON, FF_PHOTON);
+    ff_fields fields;
+    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+        fields.vector[state] = vector_field(k, line, state, vector);
+        fields.scalar[state] = scalar_field(k, line, state, scalar);
+    }
+    return fields;
+}
+
+unsigned ff_line_bosons(const ff_kinematics *k, ff_line line) {
+    const int bra = abs(k->legs[line.bra].pdg), ket = abs(k->legs[line.ket].pdg);
+    unsigned bosons = 0;
+    for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
+        for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++)
+            if ((line.roles & ~bosons) >> boson & 1 &&
+                ff_coupling(&k->couplings, ff_antiboson(boson), bra, ket, chirality) != 0)
+                bosons |= 1U << boson;
+    return bosons;
 }

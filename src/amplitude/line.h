@@ -29,19 +29,27 @@ typedef struct {
 static inline unsigned ff_line_group(ff_line line) {
     return 1U << line.bra | 1U << line.ket;
 }
-/* The line's bits in the spin state of all six particles. */
+/* The line's bits in the spin state of all six particles, and the reverse. */
 static inline unsigned ff_line_spins(ff_line line, unsigned state) {
     return (state >> 1) << line.bra | (state & 1) << line.ket;
+}
+static inline unsigned ff_line_state(ff_line line, unsigned spins) {
+    return (spins >> line.bra & 1) << 1 | (spins >> line.ket & 1);
 }
 
 /* The barred spinor of a particle, as a row. */
 ff_spinor ff_line_bar(const ff_kinematics *k, unsigned particle, unsigned state);
 
-/* The fields that the line sends into a vertex, propagators included: the vector bosons of the
- * blend, and its scalars. */
-ff_vector ff_line_vector(const ff_kinematics *k, ff_line line, unsigned state,
-                         const ff_blend *blend);
-ff_value ff_line_scalar(const ff_kinematics *k, ff_line line, unsigned state,
-                        const ff_blend *blend);
+/* The bosons that the line may radiate and couples to, as bits like those of its roles. */
+unsigned ff_line_bosons(const ff_kinematics *k, ff_line line);
+
+/* What a line sends into a vertex in each of its spin states, propagators included: the sum of the
+ * vector bosons of a blend, and that of its scalars. */
+typedef struct {
+    ff_vector vector[FF_LINE_STATES];
+    ff_value scalar[FF_LINE_STATES];
+} ff_fields;
+
+ff_fields ff_line_fields(const ff_kinematics *k, ff_line line, ff_blend blend);
 
 #endif

@@ -30,10 +30,6 @@ typedef struct {
     size_t spare_count[2];
 } compiler;
 
-static const ff_term *terms_of(const ff_graph *graph, const ff_node *node) {
-    return graph->terms + (node->count ? node->first : 0);
-}
-
 /* Returns the number of terms of the live nodes. */
 static size_t count_uses(compiler *c, const ff_value *outputs, size_t output_count) {
     size_t total = 0;
@@ -41,7 +37,7 @@ static size_t count_uses(compiler *c, const ff_value *outputs, size_t output_cou
         c->nodes[ff_node_of(outputs[k])].uses += 2; /* so that it is never merged or freed */
     for (size_t n = c->graph->node_count; n-- > 0;) {
         const ff_node *node = &c->graph->nodes[n];
-        const ff_term *terms = terms_of(c->graph, node);
+        const ff_term *terms = ff_graph_terms(c->graph, node);
         for (size_t k = 0; c->nodes[n].uses && k < node->count; k++, total++) {
             c->nodes[ff_node_of(terms[k].a)].uses++;
             c->nodes[ff_node_of(terms[k].b)].uses += terms[k].b != FF_ONE;
@@ -60,7 +56,7 @@ static void choose_merges(compiler *c) {
         state->place = place++;
         state->size = node->count;
         for (size_t k = 0; k < node->count; k++) {
-            const ff_term term = terms_of(c->graph, node)[k];
+            const ff_term term = ff_graph_terms(c->graph, node)[k];
             node_state *part = &c->nodes[ff_node_of(term.a)];
             if (term.b != FF_ONE || part->size == 0 || part->uses != 1 ||
                 state->place - part->place > MERGE_DISTANCE || state->size + part->size > MAX_TERMS)
@@ -75,7 +71,7 @@ static void choose_merges(compiler *c) {
 static size_t expand(const compiler *c, const ff_node *node, ff_term terms[MAX_TERMS]) {
     size_t count = node->count;
     for (size_t k = 0; k < count; k++)
-        terms[k] = terms_of(c->graph, node)[k];
+        terms[k] = ff_graph_terms(c->graph, node)[k];
     for (size_t k = 0; k < count;) {
         const ff_value outer = terms[k].a;
         if (!c->nodes[ff_node_of(outer)].merged) {
@@ -84,7 +80,7 @@ static size_t expand(const compiler *c, const ff_node *node, ff_term terms[MAX_T
         }
         const ff_node *part = &c->graph->nodes[ff_node_of(outer)];
         for (size_t j = 0; j < part->count; j++) {
-            ff_term term = terms_of(c->graph, part)[j];
+            ff_term term = ff_graph_terms(c->graph, part)[j];
             term.a ^= outer & FF_NEGATED;
             if (outer & FF_CONJUGATED)
                 term = (ff_term){ff_graph_conjugate(c->graph, term.a),

@@ -20,25 +20,6 @@ static ff_vector difference(const ff_kinematics *k, ff_line a, ff_line b) {
     return d;
 }
 
-static ff_blend blend_of(ff_boson a, double complex of_a, ff_boson b, double complex of_b) {
-    ff_blend blend = {{0}};
-    blend.of[a] = of_a;
-    blend.of[b] += of_b;
-    return blend;
-}
-
-static ff_vector vector_of(const ff_kinematics *k, ff_line line, unsigned state, ff_blend blend) {
-    return ff_line_vector(k, line, state, &blend);
-}
-
-static ff_value scalar_of(const ff_kinematics *k, ff_line line, unsigned state, ff_blend blend) {
-    return ff_line_scalar(k, line, state, &blend);
-}
-
-static ff_blend only(ff_boson boson, double complex factor) {
-    return blend_of(boson, factor, boson, 0);
-}
-
 static double complex scalar_coupling(const ff_couplings *c) {
     return -c->e * c->mass2[FF_HIGGS] / (2 * c->sine * c->w_mass);
 }
@@ -52,27 +33,37 @@ typedef struct {
     ff_value on_w_phi[2]; /* multiplies phi (kphi - k).W, for the W+ and the W- */
 } neutral_fields;
 
-static neutral_fields neutral_fields_of(const ff_kinematics *k, ff_line line, unsigned state,
-                                        ff_vector plus_less_minus) {
+static void find_neutral_fields(const ff_kinematics *k, ff_line line, ff_vector plus_less_minus,
+                                neutral_fields fields[FF_LINE_STATES]) {
     ff_graph *g = k->graph;
     const double e = k->couplings.e;
     const double complex s = k->couplings.sine, c = k->couplings.cosine, mw = k->couplings.w_mass;
-    neutral_fields n;
-    n.with_ww = vector_of(k, line, state, blend_of(FF_PHOTON, -e / 4, FF_Z, e * c / (4 * s)));
-    n.with_w_phi =
-        vector_of(k, line, state, blend_of(FF_PHOTON, -e * mw / 2, FF_Z, -e * mw * s / (2 * c)));
-    const ff_vector with_phi_phi = vector_of(
-        k, line, state, blend_of(FF_PHOTON, -e / 2, FF_Z, e * (c * c - s * s) / (4 * s * c)));
-    n.on_ww = scalar_of(k, line, state, only(FF_HIGGS, e * mw / (2 * s)));
-    n.on_ww =
-        ff_graph_add(g, n.on_ww, ff_negated(ff_vector_twice_dot(g, n.with_ww, plus_less_minus)));
-    n.on_phi_phi = scalar_of(k, line, state, only(FF_HIGGS, scalar_coupling(&k->couplings)));
-    n.on_phi_phi =
-        ff_graph_add(g, n.on_phi_phi, ff_vector_twice_dot(g, with_phi_phi, plus_less_minus));
-    for (size_t w = 0; w < 2; w++)
-        n.on_w_phi[w] = scalar_of(
-            k, line, state, blend_of(FF_HIGGS, (w ? e : -e) / (4 * s), FF_CHI, -e * I / (4 * s)));
-    return n;
+    enum { WW, PHI_PHI, W_PLUS_PHI, W_MINUS_PHI, TARGETS };
+    const ff_blend blends[TARGETS] = {
+        {{[FF_PHOTON] = -e / 4, [FF_Z] = e * c / (4 * s), [FF_HIGGS] = e * mw / (2 * s)}},
+        {{[FF_PHOTON] = -e / 2,
+          [FF_Z] = e * (c * c - s * s) / (4 * s * c),
+          [FF_HIGGS] = scalar_coupling(&k->couplings)}},
+        {{[FF_PHOTON] = -e * mw / 2,
+          [FF_Z] = -e * mw * s / (2 * c),
+          [FF_HIGGS] = -e / (4 * s),
+          [FF_CHI] = -e * I / (4 * s)}},
+        {{[FF_HIGGS] = e / (4 * s), [FF_CHI] = -e * I / (4 * s)}}}; /* its vectors are the same */
+    ff_fields to[TARGETS];
+    for (size_t t = 0; t < TARGETS; t++)
+        to[t] = ff_line_fields(k, line, blends[t]);
+    for (unsigned i = 0; i < FF_LINE_STATES; i++) {
+        neutral_fields *n = &fields[i];
+        n->with_ww = to[WW].vector[i];
+        n->with_w_phi = to[W_PLUS_PHI].vector[i];
+        n->on_ww = ff_graph_add(g, to[WW].scalar[i],
+                                ff_negated(ff_vector_twice_dot(g, n->with_ww, plus_less_minus)));
+        n->on_phi_phi =
+            ff_graph_add(g, to[PHI_PHI].scalar[i],
+                         ff_vector_twice_dot(g, to[PHI_PHI].vector[i], plus_less_minus));
+        n->on_w_phi[0] = to[W_PLUS_PHI].scalar[i];
+        n->on_w_phi[1] = to[W_MINUS_PHI].scalar[i];
+    }
 }
 
 typedef struct {
@@ -103,22 +94,22 @@ static void add_charged(const ff_kinematics *k, const ff_pairing *pairing, ff_li
     charged_fields fields[2][FF_LINE_STATES];
     for (unsigned w = 0; w < 2; w++) {
         const ff_vector d = difference(k, charged[1 - w], neutral);
-        for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-            charged_fields *f = &fields[w][state];
-            f->w = vector_of(k, charged[w], state, only(FF_W_PLUS + w, 1));
-            f->phi = scalar_of(k, charged[w], state, only(FF_PHI_PLUS + w, 1));
-            f->along = ff_vector_twice_dot(k->graph, f->w, d);
-        }
+        ff_blend blend = {{0}};
+        blend.of[FF_W_PLUS + w] = blend.of[FF_PHI_PLUS + w] = 1;
+        const ff_fields f = ff_line_fields(k, charged[w], blend);
+        for (unsigned i = 0; i < FF_LINE_STATES; i++)
+            fields[w][i] = (charged_fields){f.vector[i], f.scalar[i],
+                                            ff_vector_twice_dot(k->graph, f.vector[i], d)};
     }
-    const ff_vector plus_less_minus = difference(k, charged[0], charged[1]);
+    neutral_fields n[FF_LINE_STATES];
+    find_neutral_fields(k, neutral, difference(k, charged[0], charged[1]), n);
     for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-        const neutral_fields n = neutral_fields_of(k, neutral, state, plus_less_minus);
         for (unsigned p = 0; p < FF_LINE_STATES; p++)
             for (unsigned m = 0; m < FF_LINE_STATES; m++) {
                 const charged_fields *const both[2] = {&fields[0][p], &fields[1][m]};
                 const unsigned spins = ff_line_spins(neutral, state) |
                                        ff_line_spins(charged[0], p) | ff_line_spins(charged[1], m);
-                add_charged_state(k->graph, pairing, &n, both, &sum->of[spins]);
+                add_charged_state(k->graph, pairing, &n[state], both, &sum->of[spins]);
             }
     }
 }
@@ -130,36 +121,40 @@ typedef struct {
 } partner_fields;
 
 /* The fields of a line that meets the line `other` and a Higgs boson from `source`. */
-static partner_fields partner_fields_of(const ff_kinematics *k, ff_line line, unsigned state,
-                                        ff_line other, ff_line source) {
+static void find_partner_fields(const ff_kinematics *k, ff_line line, ff_line other, ff_line source,
+                                partner_fields fields[FF_LINE_STATES]) {
     ff_graph *g = k->graph;
     const ff_couplings *c = &k->couplings;
-    /* Each line brings the root of the H Z Z coupling, and the rest are relative to that. */
+    /* Each of the two lines brings the root of the H Z Z coupling. */
     const double complex root = csqrt(c->e * c->w_mass / (2 * c->sine)) / c->cosine;
-    partner_fields f;
-    f.z = vector_of(k, line, state, only(FF_Z, root));
-    f.chi = scalar_of(k, line, state, only(FF_CHI, 1));
-    f.higgs = scalar_of(k, line, state, only(FF_HIGGS, csqrt(scalar_coupling(c))));
-    const ff_value parts[2] = {ff_vector_twice_dot(g, f.z, difference(k, other, source)), f.chi};
+    const ff_fields z = ff_line_fields(k, line, (ff_blend){{[FF_Z] = root, [FF_CHI] = 1}});
+    const ff_fields higgs = ff_line_fields(k, line, (ff_blend){{[FF_HIGGS] = 1}});
+    const ff_vector d = difference(k, other, source);
     ff_value factors[2];
     factors[0] = ff_graph_constant(g, -c->e * I / (4 * c->sine * c->cosine * root));
     factors[1] = ff_graph_constant(g, scalar_coupling(c) / 2);
-    f.along = ff_graph_dot(g, parts, factors, 2);
-    return f;
+    for (unsigned i = 0; i < FF_LINE_STATES; i++) {
+        const ff_value parts[2] = {ff_vector_twice_dot(g, z.vector[i], d), z.scalar[i]};
+        fields[i] = (partner_fields){z.vector[i], z.scalar[i], higgs.scalar[i],
+                                     ff_graph_dot(g, parts, factors, 2)};
+    }
 }
 
-/* The vertices of three neutral lines in which `source` sends a Higgs boson. H H H comes with each
- * of the three sources, which makes up its factor 3. */
+/* The vertices of three neutral lines in which `source` sends a Higgs boson. H H H is the same for
+ * each of the three sources, so it comes only with the first. */
 static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_line source,
                         ff_line a, ff_line b, ff_amplitudes *sum) {
     ff_graph *g = k->graph;
-    ff_value higgs[FF_LINE_STATES];
+    if (!(ff_line_bosons(k, source) >> FF_HIGGS & 1))
+        return;
+    const ff_fields higgs = ff_line_fields(k, source, (ff_blend){{[FF_HIGGS] = 1}});
     partner_fields of_a[FF_LINE_STATES], of_b[FF_LINE_STATES];
-    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-        higgs[state] = scalar_of(k, source, state, only(FF_HIGGS, 1));
-        of_a[state] = partner_fields_of(k, a, state, b, source);
-        of_b[state] = partner_fields_of(k, b, state, a, source);
-    }
+    find_partner_fields(k, a, b, source, of_a);
+    find_partner_fields(k, b, a, source, of_b);
+    const bool first = source.bra == pairing->lines[0].bra;
+    for (unsigned i = 0; i < FF_LINE_STATES; i++)
+        of_a[i].higgs =
+            ff_graph_scale(g, first ? 3 * scalar_coupling(&k->couplings) : 0, of_a[i].higgs);
     for (unsigned i = 0; i < FF_LINE_STATES; i++)
         for (unsigned j = 0; j < FF_LINE_STATES; j++) {
             const partner_fields *x = &of_a[i], *y = &of_b[j];
@@ -170,7 +165,7 @@ static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_li
             for (unsigned state = 0; state < FF_LINE_STATES; state++) {
                 const unsigned spins =
                     ff_line_spins(source, state) | ff_line_spins(a, i) | ff_line_spins(b, j);
-                ff_diagrams_accumulate(g, pairing, &pair, &higgs[state], 1, &sum->of[spins]);
+                ff_diagrams_accumulate(g, pairing, &pair, &higgs.scalar[state], 1, &sum->of[spins]);
             }
         }
 }
@@ -181,6 +176,9 @@ static int radiated_charge3(const ff_kinematics *k, ff_line line) {
 }
 
 void ff_diagrams_add_vertex(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
+    for (size_t l = 0; l < FF_LINES; l++)
+        if (!(ff_line_bosons(k, pairing->lines[l]) & FF_ROLES_ELECTROWEAK))
+            return;
     for (size_t l = 0; l < FF_LINES; l++) {
         const ff_line line = pairing->lines[l];
         const ff_line a = pairing->lines[(l + 1) % FF_LINES];
