@@ -219,14 +219,12 @@ ff_topology ff_topology_image(const ff_topology *topology, const ff_symmetry *sy
 }
 
 /* A number that two topologies share if they differ only in which product of a split comes first,
- * in which pair of a fork does, or in the first split's beam. */
+ * or in the first split's beam. */
 static unsigned physical_kind(const ff_topology *t) {
     const unsigned a = 1U << t->order[0], b = 1U << t->order[1];
     if (!t->fork)
         return (t->order[0] * 4U + t->order[1]) * 4 + t->axis[1] * 2U + t->axis[2];
-    const bool swapped = !((a | b) & 1);
-    const unsigned pair = swapped ? FF_ALL_FINALS ^ (a | b) : a | b;
-    return 64 + pair * 4 + t->axis[swapped ? 2 : 1] * 2U + t->axis[swapped ? 1 : 2];
+    return 64 + (a | b) * 4 + t->axis[1] * 2U + t->axis[2];
 }
 
 static double coupling_weight(const ff_process *process, unsigned a, unsigned b) {

@@ -12,7 +12,7 @@ void ff_error_set(ff_error *error, ff_status status, const char *format, ...) FF
 void ff_error_prefix(ff_error *error, const char *format, ...) FF_PRINTF(2, 3);
 
 /* These are macros so that the static analyser sees which status comes back. */
-#define FF_FAIL(error, status, ...) (ff_error_set(error, status, __VA_ARGS__), (status))
+#define FF_FAIL(error, status, ...) (ff_error_set(error, status, __VA_ARGS__), (ff_status)(status))
 #define FF_FAIL_MEMORY(error) FF_FAIL(error, FF_NO_MEMORY, "out of memory")
 
 /* Returns a failure to the caller. Only for functions that hold nothing to release. */

@@ -29,12 +29,8 @@ double ff_sampler_draw_cost(const ff_sampler *sampler) {
     return sampler->process->beams.isr ? 190 : 130;
 }
 
-double ff_sampler_density_cost(const ff_sampler *sampler) {
-    double cost = 15;
-    for (size_t v = 0; v < sampler->variable_count; v++)
-        cost += ff_variable_cost(sampler, &sampler->variables[v]);
-    for (size_t c = 0; c < sampler->column_count; c++)
-        cost += ff_column_cost(sampler, &sampler->columns[c]);
+static double lookups_cost(const ff_sampler *sampler) {
+    double cost = 0;
     for (size_t b = 0; b < sampler->bundle_count; b++) {
         const ff_bundle *bundle = &sampler->bundles[b];
         const size_t shapes = sampler->families[bundle->family].cells / sampler->bins;
@@ -42,3 +38,14 @@ double ff_sampler_density_cost(const ff_sampler *sampler) {
     }
     return cost;
 }
+
+double ff_sampler_density_cost(const ff_sampler *sampler) {
+    double cost = 15 + lookups_cost(sampler);
+    for (size_t v = 0; v < sampler->variable_count; v++)
+        cost += ff_variable_cost(sampler, &sampler->variables[v]);
+    for (size_t c = 0; c < sampler->column_count; c++)
+        cost += ff_column_cost(sampler, &sampler->columns[c]);
+    return cost;
+}
+
+double ff_sampler_gradient_cost(const ff_sampler *sampler) { return 20 + 2.5 * lookups_cost(sampler); }

@@ -99,7 +99,7 @@ static void name_variables(ff_sampler *sampler, ff_family *family) {
 }
 
 static bool same_family(const ff_branch *a, const ff_branch *b) {
-    if (!ff_topology_equal(&a->topology, &b->topology))
+    if (!ff_topology_equal(&a->topology, &b->topology) || a->defensive != b->defensive)
         return false;
     for (size_t slot = 0; slot < FF_SLOTS; slot++) {
         if (a->factor[slot].count != b->factor[slot].count)

@@ -155,7 +155,7 @@ static void the_mixture_gives_the_volume_under_each_limit_and_weight(void **stat
                               "\"limits\": \"enlarged\", \"weight\": \"own_branch\", \"bins\": 1"};
     for (size_t k = 0; k < FF_COUNT(samplers); k++) {
         setup s = set_up(MASSLESS, samplers[k]);
-        check(integrate(&s, &s.mixture, 50, k, NULL), massless_sigma(), 0.005);
+        check(integrate(&s, &s.mixture, 100, k, NULL), massless_sigma(), 0.005);
         tear_down(&s);
         s = set_up(MASSIVE, samplers[k]);
         check(integrate(&s, &s.mixture, 100, k, NULL), massive_sigma(), 0.015);

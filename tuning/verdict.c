@@ -1,0 +1,125 @@
+#include "tuning/verdict.h"
+
+#include <math.h>
+
+/* Further steps and copies make up for a removal that raises weights a little, but never for one
+ * that leaves a peak bare. So the tail is judged strictly: against the variance that is foreseen at
+ * the end, and with a margin. */
+#define FORESEEN_VARIANCE KNOB("FV", 0.25)
+#define TAIL_ALLOWANCE KNOB("TA", 0.01)
+/* The density's work that is foreseen at the end. */
+#define FORESEEN_DENSITY_COST 250
+
+ff_status ff_verdict_begin(ff_verdict *verdict, const ff_session *session, const ff_moments *moments,
+                           double daring, ff_error *error) {
+    const ff_sampler *sampler = session->source->sampler;
+    const size_t room = (size_t)moments->passed + 1;
+    const double variance = fmin(pow(ff_moments_spread(moments), 2), FORESEEN_VARIANCE);
+    *verdict = (ff_verdict){.square = malloc(room * sizeof(double)),
+                            .left = malloc(room * sizeof(double)),
+                            .point = malloc(room * sizeof(unsigned)),
+                            .share = malloc(room * sizeof(double)),
+                            .variable_users = calloc(sampler->variable_count, sizeof(unsigned)),
+                            .column_users = calloc(sampler->column_count, sizeof(unsigned)),
+                            .mass = 1,
+                            .weight = malloc(room * sizeof(double)),
+                            .high = KNOB("HIGH", 2) + fmin(ff_moments_spread(moments), 2),
+                            .cost = ff_session_point_cost(session) / session->cut_efficiency -
+                                    fmax(ff_sampler_density_cost(sampler) - FORESEEN_DENSITY_COST, 0),
+                            .tail_allowance = TAIL_ALLOWANCE,
+                            .allowance = daring * variance / (1 + variance)};
+    if (!verdict->square || !verdict->left || !verdict->point || !verdict->share || !verdict->weight ||
+        !verdict->variable_users || !verdict->column_users)
+        return FF_FAIL_MEMORY(error);
+    for (size_t f = 0; f < sampler->family_count; f++) {
+        for (size_t slot = 0; slot < sampler->slots; slot++) {
+            const ff_family_slot *factor = &sampler->families[f].slot[slot];
+            verdict->variable_users[factor->variable]++;
+            for (size_t k = 0; k < factor->shape_count; k++)
+                verdict->column_users[factor->column[k]]++;
+        }
+    }
+    return FF_OK;
+}
+
+void ff_verdict_add(ff_verdict *verdict, double relative_weight) {
+    verdict->left[verdict->count] = 1;
+    verdict->weight[verdict->count] = fabs(relative_weight);
+    verdict->sum += verdict->square[verdict->count++] = relative_weight * relative_weight;
+}
+
+void ff_verdict_release(ff_verdict *verdict) {
+    free(verdict->square);
+    free(verdict->left);
+    free(verdict->weight);
+    free(verdict->point);
+    free(verdict->share);
+    free(verdict->variable_users);
+    free(verdict->column_users);
+    *verdict = (ff_verdict){0};
+}
+
+static double fair_part(double cost, unsigned *users, bool leave) {
+    const double part = cost / *users;
+    *users -= leave;
+    return part;
+}
+
+double ff_verdict_shape_cost(ff_verdict *verdict, const ff_sampler *sampler, size_t family,
+                             size_t slot, size_t shape, bool leave) {
+    const size_t column = sampler->families[family].slot[slot].column[shape];
+    double cost = fair_part(ff_column_cost(sampler, &sampler->columns[column]),
+                            &verdict->column_users[column], leave);
+    for (size_t b = 0; b < sampler->bundle_count; b++)
+        cost += sampler->bundles[b].family == family ? ff_lookup_cost(&sampler->bundles[b]) : 0;
+    return cost;
+}
+
+double ff_verdict_family_cost(ff_verdict *verdict, const ff_sampler *sampler, size_t family,
+                              bool leave) {
+    double cost = 0;
+    for (size_t slot = 0; slot < sampler->slots; slot++) {
+        const ff_family_slot *factor = &sampler->families[family].slot[slot];
+        cost += fair_part(ff_variable_cost(sampler, &sampler->variables[factor->variable]),
+                          &verdict->variable_users[factor->variable], leave);
+        for (size_t k = 0; k < factor->shape_count; k++)
+            cost += ff_verdict_shape_cost(verdict, sampler, family, slot, k, leave);
+    }
+    return cost;
+}
+
+/* What is left at a point when `taken` goes. Rounding never leaves nothing. */
+static double after(double left, double taken) {
+    return left - taken > 1e-12 * left ? left - taken : 1e-12 * left;
+}
+
+/* A point's part in the mean squared excess of w over the start of the tail. */
+static double tail_term(const ff_verdict *v, size_t i, double left, double mass) {
+    const double excess = v->weight[i] * mass - v->high * left;
+    return excess > 0 ? excess * excess / (left * mass) : 0;
+}
+
+bool ff_verdict_remove(ff_verdict *v, double mass, double cost) {
+    if (mass > 0.5 * v->mass)
+        return false;
+    double rise = 0, tail_rise = 0;
+    for (size_t n = 0; n < v->listed; n++) {
+        const unsigned i = v->point[n];
+        const double left = after(v->left[i], v->share[n]);
+        rise += v->square[i] * (v->left[i] / left - 1);
+        tail_rise += tail_term(v, i, left, v->mass) - tail_term(v, i, v->left[i], v->mass);
+    }
+    const double now = v->sum * v->mass, saving = cost / v->cost;
+    if (!((v->sum + rise) * (v->mass - mass) <= now * (1 + v->allowance * saving)) ||
+        !(tail_rise <= now * v->tail_allowance * saving))
+        return false;
+    for (size_t n = 0; n < v->listed; n++) {
+        const unsigned i = v->point[n];
+        const double left = after(v->left[i], v->share[n]);
+        v->sum += v->square[i] * (v->left[i] / left - 1);
+        v->square[i] *= v->left[i] / left;
+        v->left[i] = left;
+    }
+    v->mass -= mass;
+    return true;
+}
