@@ -41,7 +41,7 @@ ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
     const ff_colour_amplitudes amplitudes = ff_colour_amplitudes_of(&k);
     ff_status status = plan_square(&k, &process->beams, &amplitudes, &plan->square, error);
     if (status == FF_OK)
-        status = ff_plan_labels(&k, &process->beams, &amplitudes, plan, error);
+        status = ff_amplitude_plan_labels(&k, &process->beams, &amplitudes, plan, error);
     ff_graph_release(&graph);
     if (status == FF_OK)
         *amplitude = plan;
@@ -75,7 +75,7 @@ void ff_amplitude_square(const ff_amplitude *amplitude, ff_simd simd, const ff_p
     double *rows = scratch;
     ff_program_prepare(program, rows);
     for (size_t first = 0; first < points->count; first += FF_ROW) {
-        FF_KERNEL_FOR(ff_plan_load, simd)(amplitude->legs, points, first, rows);
+        FF_KERNEL_FOR(ff_amplitude_load, simd)(amplitude->legs, points, first, rows);
         FF_KERNEL_FOR(ff_program_run, simd)(program, rows);
         memcpy(me2 + first, rows + program->outputs[0], FF_ROW * sizeof *me2);
     }

@@ -159,9 +159,9 @@ static ff_status plan_origins(const ff_kinematics *k, ff_amplitude *plan, ff_err
                               &plan->origins, error);
 }
 
-ff_status ff_plan_labels(const ff_kinematics *k, const ff_beams *beams,
-                         const ff_colour_amplitudes *amplitudes, ff_amplitude *plan,
-                         ff_error *error) {
+ff_status ff_amplitude_plan_labels(const ff_kinematics *k, const ff_beams *beams,
+                                   const ff_colour_amplitudes *amplitudes, ff_amplitude *plan,
+                                   ff_error *error) {
     FF_TRY(plan_spins(k, beams, *amplitudes, &plan->spins, error));
     const ff_kinematics chosen = one_spin_state(k);
     return plan_origins(&chosen, plan, error);
@@ -174,14 +174,15 @@ void ff_amplitude_label(const ff_amplitude *amplitude, ff_simd simd, const ff_po
     ff_program_prepare(&amplitude->origins, origin_rows);
     for (size_t first = 0; first < points->count; first += FF_ROW) {
         const size_t count = points->count - first < FF_ROW ? points->count - first : FF_ROW;
-        ff_draws draws = {{0}, {0}, {0}};
+        ff_label_draws draws = {{0}, {0}, {0}};
         for (size_t i = 0; i < count; i++) {
             const double *u = uniforms + (first + i) * FF_LABEL_UNIFORMS;
             draws.spins[i] = u[0];
             draws.flow[i] = u[1];
             draws.history[i] = u[2];
         }
-        FF_KERNEL_FOR(ff_plan_draw, simd)(amplitude, points, first, spin_rows, origin_rows, &draws);
+        FF_KERNEL_FOR(ff_amplitude_draw, simd)
+        (amplitude, points, first, spin_rows, origin_rows, &draws);
         for (size_t i = 0; i < count; i++) {
             ff_event_labels *label = &labels[first + i];
             *label = amplitude->histories[(size_t)draws.history[i]].labels;

@@ -25,7 +25,7 @@ static void store_true_helicity(const ff_leg *leg, ff_momentum p, double *shares
 static void store_right_handed(const ff_amplitude *plan, const ff_points *points, size_t at,
                                double *rows) {
     for (size_t i = 0; i < FF_PARTICLES; i++) {
-        double *shares = ff_plan_row(rows, i, FF_ROW_SPIN);
+        double *shares = ff_input_row(rows, i, FF_ROW_SPIN);
         if (i >= FF_BEAMS && plan->legs[i].mass != 0)
             store_true_helicity(&plan->legs[i], ff_momentum_load(&points->p[i], at), shares);
         else
@@ -40,7 +40,7 @@ static void store_drawn(ff_vec spins, double *rows) {
         const ff_vec bit = ff_splat(1 << i);
         const ff_mask left = ff_less(spins, bit);
         spins = ff_select(left, spins, spins - bit);
-        double *shares = ff_plan_row(rows, i, FF_ROW_SPIN);
+        double *shares = ff_input_row(rows, i, FF_ROW_SPIN);
         ff_vec right[4];
         for (size_t c = 0; c < 4; c++)
             right[c] = ff_load(shares + c * FF_ROW);
@@ -80,9 +80,9 @@ static ff_vec draw_history(const ff_amplitude *plan, const double *rows, ff_vec 
     return draw(weights, plan->history_count, for_history);
 }
 
-void FF_KERNEL(ff_plan_draw)(const ff_amplitude *plan, const ff_points *points, size_t first,
-                             double *spin_rows, double *origin_rows, ff_draws *draws) {
-    FF_KERNEL(ff_plan_load)(plan->legs, points, first, spin_rows);
+void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *points, size_t first,
+                                  double *spin_rows, double *origin_rows, ff_label_draws *draws) {
+    FF_KERNEL(ff_amplitude_load)(plan->legs, points, first, spin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
         store_right_handed(plan, points, first + lane, spin_rows + lane);
     memcpy(origin_rows, spin_rows, sizeof(double) * FF_INPUT_ROWS * FF_ROW);

@@ -13,15 +13,15 @@ static void load_beams(const ff_leg *legs, const ff_points *points, size_t at, d
     for (size_t i = 0; i < FF_BEAMS; i++) {
         const ff_vec plus = ff_load(points->p[i].plus + at);
         const ff_vec minus = ff_load(points->p[i].minus + at);
-        ff_store(ff_plan_row(rows, i, FF_ROW_PLUS), plus);
-        ff_store(ff_plan_row(rows, i, FF_ROW_MINUS), minus);
+        ff_store(ff_input_row(rows, i, FF_ROW_PLUS), plus);
+        ff_store(ff_input_row(rows, i, FF_ROW_MINUS), minus);
         along[i] = i == 0 ? plus : minus;
     }
     if (legs[0].mass == 0)
         return;
     const ff_vec factor = legs[0].mass / (along[0] * along[1]);
     for (size_t i = 0; i < FF_BEAMS; i++)
-        ff_store(ff_plan_row(rows, i, FF_ROW_FLIP), factor * along[1 - i]);
+        ff_store(ff_input_row(rows, i, FF_ROW_FLIP), factor * along[1 - i]);
 }
 
 /* The momentum that the spinors are built from, with its component a in .plus. */
@@ -44,10 +44,10 @@ static void load_finals(const ff_leg *legs, const ff_points *points, size_t at, 
     for (size_t f = 0; f < FF_FINALS; f++) {
         const size_t i = FF_BEAMS + f;
         const ff_momentum p = ff_momentum_load(&points->p[i], at);
-        ff_store(ff_plan_row(rows, i, FF_ROW_PLUS), p.plus);
-        ff_store(ff_plan_row(rows, i, FF_ROW_MINUS), p.minus);
-        ff_store(ff_plan_row(rows, i, FF_ROW_PT), p.x);
-        ff_store(ff_plan_row(rows, i, FF_ROW_PT + 1), p.y);
+        ff_store(ff_input_row(rows, i, FF_ROW_PLUS), p.plus);
+        ff_store(ff_input_row(rows, i, FF_ROW_MINUS), p.minus);
+        ff_store(ff_input_row(rows, i, FF_ROW_PT), p.x);
+        ff_store(ff_input_row(rows, i, FF_ROW_PT + 1), p.y);
         s[f] = spinor_momentum(&legs[i], p);
     }
     /* One division serves all four. */
@@ -57,16 +57,16 @@ static void load_finals(const ff_leg *legs, const ff_points *points, size_t at, 
     for (size_t f = 0; f < FF_FINALS; f++) {
         const size_t i = FF_BEAMS + f;
         const ff_vec inverse = all * pairs[1 - f / 2] * s[f ^ 1].plus;
-        ff_store(ff_plan_row(rows, i, FF_ROW_SLOPE), s[f].x * inverse);
-        ff_store(ff_plan_row(rows, i, FF_ROW_SLOPE + 1), s[f].y * inverse);
-        ff_store(ff_plan_row(rows, i, FF_ROW_ALONG), s[f].plus);
+        ff_store(ff_input_row(rows, i, FF_ROW_SLOPE), s[f].x * inverse);
+        ff_store(ff_input_row(rows, i, FF_ROW_SLOPE + 1), s[f].y * inverse);
+        ff_store(ff_input_row(rows, i, FF_ROW_ALONG), s[f].plus);
         if (legs[i].mass != 0)
-            ff_store(ff_plan_row(rows, i, FF_ROW_FLIP), legs[i].mass * inverse);
+            ff_store(ff_input_row(rows, i, FF_ROW_FLIP), legs[i].mass * inverse);
     }
 }
 
-void FF_KERNEL(ff_plan_load)(const ff_leg *legs, const ff_points *points, size_t first,
-                             double *rows) {
+void FF_KERNEL(ff_amplitude_load)(const ff_leg *legs, const ff_points *points, size_t first,
+                                  double *rows) {
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES) {
         load_beams(legs, points, first + lane, rows + lane);
         load_finals(legs, points, first + lane, rows + lane);

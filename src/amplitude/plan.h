@@ -27,24 +27,24 @@ struct ff_amplitude {
 };
 
 /* Plans the last four fields of ff_amplitude. */
-ff_status ff_plan_labels(const ff_kinematics *k, const ff_beams *beams,
-                         const ff_colour_amplitudes *amplitudes, ff_amplitude *plan,
-                         ff_error *error);
+ff_status ff_amplitude_plan_labels(const ff_kinematics *k, const ff_beams *beams,
+                                   const ff_colour_amplitudes *amplitudes, ff_amplitude *plan,
+                                   ff_error *error);
 
 /* Fills the input rows, but for FF_ROW_SPIN, from the FF_ROW points that start at `first`. */
-FF_KERNEL_DECLARE(void, ff_plan_load,
+FF_KERNEL_DECLARE(void, ff_amplitude_load,
                   (const ff_leg *legs, const ff_points *points, size_t first, double *rows));
 
 /* Uniform numbers for FF_ROW points. `spins` and `history` come back as the indices drawn. */
 typedef struct {
     double spins[FF_ROW], flow[FF_ROW], history[FF_ROW];
-} ff_draws;
+} ff_label_draws;
 
-FF_KERNEL_DECLARE(void, ff_plan_draw,
+FF_KERNEL_DECLARE(void, ff_amplitude_draw,
                   (const ff_amplitude *plan, const ff_points *points, size_t first,
-                   double *spin_rows, double *origin_rows, ff_draws *draws));
+                   double *spin_rows, double *origin_rows, ff_label_draws *draws));
 
-static inline double *ff_plan_row(double *rows, size_t particle, size_t row) {
+static inline double *ff_input_row(double *rows, size_t particle, size_t row) {
     return rows + (particle * FF_PARTICLE_ROWS + row) * FF_ROW;
 }
 
