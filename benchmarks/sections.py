@@ -411,7 +411,7 @@ def inclusive(setup: Setup, case: str) -> Row:
     }
     document = {"final_states": case, **SETTINGS["detector"]}
     result = setup.fourfold.run(document, "--precision", 2e-3, seed=3)
-    listed = sorted(state_key(state["final_state"]) for state in result["states"])
+    listed = sorted(state_key(state["final_state"].split()) for state in result["states"])
     distance = pull(result, total)
     return Row(
         [str(len(listed)), show_sigma(result), show_sigma(total), f"{distance:+.1f}"],

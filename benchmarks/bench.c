@@ -1,0 +1,212 @@
+/* The benchmark: tunes each case by each method, on one thread, and measures what was frozen. All
+ * the inputs are read before the first is measured, so that a mistyped path costs no time. */
+#include "benchmarks/bench.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "benchmarks/machine.h"
+#include "benchmarks/sample.h"
+#include "tuning/tuner.h"
+
+enum {
+    DEFAULT_SEED = 1,
+    DEFAULT_POINTS = 1 << 18,
+    BASELINE_TUNING_POINTS = 500000, /* the lesser methods have few coefficients to find */
+    POLLS_A_MEMORY_SAMPLE = 32
+};
+
+#define DETECTOR "{\"of\":\"charged\",\"energy\":{\"min\":5},\"abs_cos_theta\":{\"max\":0.985}}"
+#define PAIR(a, b) "{\"of\":[\"" a "\",\"" b "\"],\"mass\":{\"min\":10}}"
+#define CARD(state, cuts) "{\"final_state\":\"" state "\",\"sqrt_s\":190,\"cuts\":[" cuts "]}"
+
+/* Two resonances; many small peaks under cuts; and electrons at zero angle. */
+static const struct {
+    const char *name, *card;
+} STANDARD_CASES[] = {
+    {"cc10", CARD("mu- vm~ u d~", "")},
+    {"nc48", CARD("e- e+ mu- mu+", DETECTOR "," PAIR("e-", "e+") "," PAIR("mu-", "mu+"))},
+    {"twophoton", CARD("e- e+ mu- mu+", "")},
+};
+
+typedef struct {
+    const char *name, *label;
+    bool tunes; /* if not, it takes the tune of the method before */
+    ff_tune_scope scope;
+    ff_method optimiser;
+    ff_bench_sampler sampler;
+} method;
+
+static const method METHODS[] = {
+    {"untuned", "untuned", true, FF_TUNE_NOTHING, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"p", "p alone", true, FF_TUNE_P, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"p-a-b", "p, a and b", true, FF_TUNE_P_A_B, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"kleiss-pittau", "full, Kleiss-Pittau", true, FF_TUNE_ALL, FF_METHOD_KLEISS_PITTAU,
+     ff_bench_sample_tune},
+    {"nlopt", "full, NLopt", true, FF_TUNE_ALL, FF_METHOD_NLOPT, ff_bench_sample_tune},
+    {"vegas", "GSL VEGAS", false, FF_TUNE_NOTHING, FF_METHOD_DEFAULT, ff_bench_sample_vegas},
+};
+static const method GIVEN = {"given",         "the given tune",  false,
+                             FF_TUNE_NOTHING, FF_METHOD_DEFAULT, ff_bench_sample_tune};
+_Static_assert(FF_COUNT(METHODS) < FF_BENCH_MAX_METHODS, "a case needs a row for each method");
+
+/* Stands between the work and the caller's callbacks. */
+typedef struct {
+    const ff_options *caller;
+    ff_memory_watch memory;
+    unsigned polls;
+    bool pass_notes; /* each method would repeat the same notes on the card */
+    size_t done, total;
+} watcher;
+
+static int watch_poll(void *user) {
+    watcher *watch = user;
+    if (watch->polls++ % POLLS_A_MEMORY_SAMPLE == 0)
+        ff_memory_sample(&watch->memory);
+    return ff_bench_poll(watch->caller, NULL) != FF_OK;
+}
+
+static void watch_message(ff_message_kind kind, const char *text, void *user) {
+    const watcher *watch = user;
+    if (kind == FF_NOTE && watch->pass_notes)
+        ff_say(watch->caller, kind, "%s", text);
+}
+
+/* What the caller asked of the integrand and the budgets, on one thread and with no output. */
+static ff_options working_options(watcher *watch, const method *way) {
+    ff_options options = *watch->caller;
+    options.threads = 1;
+    options.cluster = NULL;
+    options.points = options.events = 0;
+    options.precision = 0;
+    options.method = way->optimiser;
+    if (way->scope != FF_TUNE_ALL && options.tuning_points == 0)
+        options.tuning_points = BASELINE_TUNING_POINTS;
+    options.on_progress = NULL;
+    options.on_interrupt = watch_poll;
+    options.on_message = watch_message;
+    options.interrupt_user = options.message_user = watch;
+    return options;
+}
+
+/* Adds the method's row to the case. If the method tunes, its tune replaces `*tune`. */
+static ff_status measure_method(watcher *watch, const method *way, ff_bench_case *one,
+                                ff_tune **tune, ff_error *error) {
+    char stage[FF_BENCH_TEXT_SIZE];
+    ff_format(stage, sizeof stage, "%s: %s", one->name, way->name);
+    ff_say_progress(watch->caller, stage, (double)watch->done++ / (double)watch->total);
+    ff_bench_row *row = &one->rows[one->row_count++];
+    *row = (ff_bench_row){.name = way->name, .label = way->label};
+    if (way->tunes) {
+        ff_tune_free(*tune);
+        *tune = NULL;
+    }
+    watch->memory = ff_memory_start();
+    const ff_options options = working_options(watch, way);
+
+    ff_status status = FF_OK;
+    if (way->tunes) {
+        const double start = ff_thread_seconds();
+        status = ff_tuner_run(one->card, NULL, &options, (ff_tune_request){.scope = way->scope},
+                              tune, error);
+        row->tuning_seconds = ff_thread_seconds() - start;
+        watch->pass_notes = false;
+    }
+    if (status == FF_OK) {
+        const uint64_t points = watch->caller->points ? watch->caller->points : DEFAULT_POINTS;
+        const ff_bench_task task = {*tune, 0, points, options.tuning_points, &options};
+        status = ff_bench_measure(way->sampler, task, row, error);
+    }
+    row->peak_memory_mb = ff_memory_peak_mb(&watch->memory);
+    if (way == &GIVEN)
+        row->tuning_seconds = NAN;
+    /* A lesser method may find no point where the full tuner does. Its answer is then 0. */
+    return status == FF_EMPTY && way->scope != FF_TUNE_ALL ? FF_OK : status;
+}
+
+static ff_status measure_case(watcher *watch, ff_bench_case *one, ff_tune *given, ff_error *error) {
+    ff_tune *tune = NULL;
+    ff_status status = FF_OK;
+    watch->pass_notes = true;
+    for (size_t i = 0; status == FF_OK && i < FF_COUNT(METHODS); i++)
+        status = measure_method(watch, &METHODS[i], one, &tune, error);
+    ff_tune_free(tune);
+    if (status == FF_OK && given)
+        status = measure_method(watch, &GIVEN, one, &given, error);
+    if (status == FF_OK)
+        ff_bench_judge(one->rows, one->row_count);
+    return status;
+}
+
+/* "runs/cc10.json" is named "cc10". */
+static char *name_from(const char *path) {
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    const char *dot = strrchr(name, '.');
+    return strndup(name, dot && dot != name ? (size_t)(dot - name) : strlen(name));
+}
+
+/* With a NULL path it reads the standard case of this number. */
+static ff_status read_case(const char *path, size_t number, const char *const *settings,
+                           size_t setting_count, ff_bench_case *one, ff_tune **given,
+                           ff_error *error) {
+    one->name = name_from(path ? path : STANDARD_CASES[number].name);
+    if (!one->name)
+        return FF_FAIL_MEMORY(error);
+    if (!path)
+        return ff_card_parse(STANDARD_CASES[number].card, one->name, settings, setting_count,
+                             &one->card, error);
+    FF_TRY(ff_input_read(path, settings, setting_count, &one->card, given, error));
+    return *given ? ff_card_copy(ff_tune_card(*given), &one->card, error) : FF_OK;
+}
+
+ff_status ff_bench_run(const char *const *paths, size_t count, const char *const *settings,
+                       size_t setting_count, const ff_options *options, ff_bench **bench,
+                       ff_error *error) {
+    *bench = NULL;
+    ff_options caller;
+    FF_TRY(ff_options_resolve(options, &caller, error));
+    if (caller.points != 0 && caller.points < FF_BLOCK)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "a benchmark needs at least %d points to time; ask for more", FF_BLOCK);
+    if (!caller.has_seed)
+        ff_options_set_seed(&caller, DEFAULT_SEED);
+
+    const size_t cases = count ? count : FF_COUNT(STANDARD_CASES);
+    ff_bench *made = calloc(1, sizeof *made);
+    ff_tune **given = calloc(cases, sizeof(ff_tune *));
+    if (made)
+        made->cases = calloc(cases, sizeof *made->cases);
+    ff_status status = made && made->cases && given ? FF_OK : FF_FAIL_MEMORY(error);
+    watcher watch = {.caller = &caller};
+    for (size_t i = 0; status == FF_OK && i < cases; i++) {
+        status = read_case(count ? paths[i] : NULL, i, settings, setting_count,
+                           &made->cases[made->case_count++], &given[i], error);
+        watch.total += FF_COUNT(METHODS) + (given[i] != NULL);
+    }
+    for (size_t i = 0; status == FF_OK && i < cases; i++)
+        status = measure_case(&watch, &made->cases[i], given[i], error);
+    for (size_t i = 0; given && i < cases; i++)
+        ff_tune_free(given[i]);
+    free(given);
+    if (status != FF_OK) {
+        ff_bench_free(made);
+        return status;
+    }
+    ff_say_progress(&caller, "benchmark", 1);
+    made->seed = caller.seed;
+    ff_hardware_describe(caller.simd, &made->hardware);
+    *bench = made;
+    return FF_OK;
+}
+
+void ff_bench_free(ff_bench *bench) {
+    if (!bench)
+        return;
+    for (size_t i = 0; i < bench->case_count; i++) {
+        free(bench->cases[i].name);
+        ff_card_free(bench->cases[i].card);
+    }
+    free(bench->cases);
+    free(bench);
+}
