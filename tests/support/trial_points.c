@@ -1,0 +1,248 @@
+#include "support/trial_points.h"
+
+#include <gsl/gsl_randist.h>
+#include <string.h>
+
+#include "support/check.h"
+
+typedef long double real;
+
+/* Each fermion by its transverse momentum and rapidity, in the rest frame of all. */
+typedef struct {
+    real x[FF_FINALS], y[FF_FINALS], rapidity[FF_FINALS];
+} layout;
+
+/* Massless RAMBO (Kleiss, Stirling and Ellis): isotropic momenta, boosted to their rest frame. */
+static layout flat_layout(gsl_rng *rng) {
+    double q[FF_FINALS][4], sum[4] = {0};
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        gsl_ran_dir_3d(rng, &q[k][1], &q[k][2], &q[k][3]);
+        q[k][0] = 1;
+        const double energy = gsl_ran_gamma(rng, 2, 1);
+        for (size_t mu = 0; mu < 4; mu++)
+            sum[mu] += q[k][mu] *= energy;
+    }
+    const real mass = sqrtl(sum[0] * sum[0] - sum[1] * sum[1] - sum[2] * sum[2] - sum[3] * sum[3]);
+    layout made;
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        const real energy =
+            (sum[0] * q[k][0] - sum[1] * q[k][1] - sum[2] * q[k][2] - sum[3] * q[k][3]) / mass;
+        const real pull = (q[k][0] + energy) / (sum[0] + mass);
+        made.x[k] = q[k][1] - pull * sum[1];
+        made.y[k] = q[k][2] - pull * sum[2];
+        made.rapidity[k] = asinhl((q[k][3] - pull * sum[3]) / hypotl(made.x[k], made.y[k]));
+    }
+    return made;
+}
+
+static layout extreme_layout(gsl_rng *rng) {
+    layout made = flat_layout(rng);
+    const size_t first = gsl_rng_uniform_int(rng, FF_FINALS);
+    for (size_t step = 0; step < FF_FINALS; step++) {
+        const size_t k = (first + step) % FF_FINALS, before = (k + FF_FINALS - 1) % FF_FINALS;
+        const real small = expl(-12 * gsl_rng_uniform(rng));
+        const unsigned long kind = gsl_rng_uniform_int(rng, 4);
+        if (kind == 0)
+            continue;
+        made.x[k] *= small;
+        made.y[k] *= small;
+        if (kind == 2)
+            made.rapidity[k] += copysignl(logl(small), made.rapidity[k]);
+        if (kind == 3 && step > 0) {
+            made.x[k] = made.x[before] * (1 + made.x[k]);
+            made.y[k] = made.y[before] * (1 + made.y[k]);
+            made.rapidity[k] = made.rapidity[before] + small;
+        }
+    }
+    return made;
+}
+
+/* The summed E + pz and E - pz, with the transverse momenta scaled. */
+static void totals(const layout *at, const double *mass, const real *boost, real scale,
+                   real sum[2]) {
+    sum[0] = sum[1] = 0;
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        const real mt = sqrtl(scale * scale * (at->x[k] * at->x[k] + at->y[k] * at->y[k]) +
+                              (real)mass[k] * mass[k]);
+        sum[0] += mt * boost[k];
+        sum[1] += mt / boost[k];
+    }
+}
+
+/* Scales the transverse momenta until the fermions have the beams' mass, and boosts them to the
+ * beams' rapidity. False if their masses alone are too much. */
+static bool fit(layout at, const ff_process *process, const real beams[2], ff_points *points,
+                size_t i) {
+    real boost[FF_FINALS], sum[2], low = 0, high = 1e12L;
+    at.x[3] = -(at.x[0] + at.x[1] + at.x[2]);
+    at.y[3] = -(at.y[0] + at.y[1] + at.y[2]);
+    for (size_t k = 0; k < FF_FINALS; k++)
+        boost[k] = expl(at.rapidity[k]);
+    totals(&at, process->mass, boost, low = 1e-12L, sum);
+    if (sum[0] * sum[1] >= beams[0] * beams[1])
+        return false;
+    for (int step = 0; step < 68; step++) {
+        const real middle = sqrtl(low * high);
+        totals(&at, process->mass, boost, middle, sum);
+        *(sum[0] * sum[1] < beams[0] * beams[1] ? &low : &high) = middle;
+    }
+    for (size_t k = 0; k < FF_FINALS; k++) {
+        const ff_track *track = &points->p[FF_BEAMS + k];
+        const real mt = hypotl(low * hypotl(at.x[k], at.y[k]), process->mass[k]);
+        track->plus[i] = (double)(mt * boost[k] * beams[0] / sum[0]);
+        track->minus[i] = (double)(mt / boost[k] * sum[0] / beams[0]);
+        track->x[i] = (double)(low * at.x[k]);
+        track->y[i] = (double)(low * at.y[k]);
+    }
+    return true;
+}
+
+static void set_beams(const ff_process *process, gsl_rng *rng, ff_points *points, size_t i,
+                      real sum[2]) {
+    const double mass = process->model.mass[FF_PDG_ELECTRON];
+    sum[0] = sum[1] = 0;
+    for (size_t side = 0; side < FF_BEAMS; side++) {
+        const double lost = process->beams.isr
+                                ? pow(gsl_rng_uniform(rng), gsl_rng_uniform(rng) < 0.5 ? 20 : 0.3)
+                                : 0;
+        const double large = fmax(process->beam_large[side] * (1 - lost), mass),
+                     small = mass * mass / large;
+        const ff_track *beam = &points->p[side];
+        sum[0] += beam->plus[i] = side ? small : large;
+        sum[1] += beam->minus[i] = side ? large : small;
+        beam->x[i] = beam->y[i] = 0;
+    }
+}
+
+void trial_points_fill(trial_points *trial, const ff_process *process, bool extreme, gsl_rng *rng) {
+    assert_true(ff_points_storage(TRIAL_POINTS) <= FF_COUNT(trial->storage));
+    trial->points = ff_points_in(trial->storage, TRIAL_POINTS);
+    trial->points.count = TRIAL_POINTS;
+    for (size_t i = 0; i < TRIAL_POINTS;) {
+        real beams[2];
+        set_beams(process, rng, &trial->points, i, beams);
+        i += fit(extreme && i % 3 ? extreme_layout(rng) : flat_layout(rng), process, beams,
+                 &trial->points, i);
+    }
+    ff_points_pad(&trial->points);
+}
+
+typedef struct {
+    real plus, minus, x, y;
+} momentum;
+
+static momentum sum_of(const ff_points *points, size_t i, unsigned particles) {
+    momentum p = {0};
+    for (size_t k = 0; k < FF_PARTICLES; k++)
+        if (particles >> k & 1)
+            p = (momentum){p.plus + points->p[k].plus[i], p.minus + points->p[k].minus[i],
+                           p.x + points->p[k].x[i], p.y + points->p[k].y[i]};
+    return p;
+}
+
+static real pz(momentum p) {
+    return (p.plus - p.minus) / 2;
+}
+
+static real pt(momentum p) {
+    return hypotl(p.x, p.y);
+}
+
+static real size(momentum p) {
+    return hypotl(pt(p), pz(p));
+}
+
+static real eta(momentum p) {
+    return asinhl(pz(p) / pt(p));
+}
+
+/* From the chord between the two directions. */
+static real angle(momentum a, momentum b) {
+    const real ra = size(a), rb = size(b);
+    return 2 * asinl(fminl(1, hypotl(hypotl(a.x / ra - b.x / rb, a.y / ra - b.y / rb),
+                                     pz(a) / ra - pz(b) / rb) /
+                                  2));
+}
+
+long double trial_light_cone(const ff_points *points, size_t point, unsigned set, size_t side) {
+    const momentum p = sum_of(points, point, set << FF_BEAMS);
+    return side ? p.minus : p.plus;
+}
+
+long double trial_observable(const ff_process *process, const ff_points *points, size_t point,
+                             ff_observable observable, unsigned set) {
+    const real pi = acosl(-1);
+    const momentum p = sum_of(points, point, set << FF_BEAMS);
+    const momentum a = sum_of(points, point, 1U << (FF_BEAMS + ff_set_first(set)));
+    const momentum b = sum_of(points, point, 1U << (FF_BEAMS + ff_set_last(set)));
+    const momentum beam = sum_of(points, point, process->pdg[ff_set_first(set)] > 0 ? 1 : 2);
+    switch (observable) {
+    case FF_OBSERVE_ENERGY:
+        return (p.plus + p.minus) / 2;
+    case FF_OBSERVE_PT:
+        return pt(p);
+    case FF_OBSERVE_MASS:
+        return sqrtl(fmaxl(p.plus * p.minus - pt(p) * pt(p), 0));
+    case FF_OBSERVE_COS_THETA:
+        return pz(p) / size(p);
+    case FF_OBSERVE_ABS_COS_THETA:
+        return fabsl(pz(p)) / size(p);
+    case FF_OBSERVE_THETA_DEG:
+        return atan2l(pt(p), pz(p)) * 180 / pi;
+    case FF_OBSERVE_ETA:
+        return eta(p);
+    case FF_OBSERVE_ABS_ETA:
+        return fabsl(eta(p));
+    case FF_OBSERVE_RAPIDITY:
+        return logl(p.plus / p.minus) / 2;
+    case FF_OBSERVE_ANGLE_DEG:
+        return angle(a, b) * 180 / pi;
+    case FF_OBSERVE_DELTA_R:
+        return hypotl(eta(a) - eta(b), remainderl(atan2l(a.y, a.x) - atan2l(b.y, b.x), 2 * pi));
+    case FF_OBSERVE_Q2:
+        return pt(p) * pt(p) - (beam.plus - p.plus) * (beam.minus - p.minus);
+    default:
+        return atan2l(p.y, p.x);
+    }
+}
+
+ff_status trial_parse(const char *text, const char *setting, ff_card **card, ff_error *error) {
+    char *json = strdup(text);
+    assert_non_null(json);
+    for (char *quote = json; json && (quote = strchr(quote, '\''));)
+        *quote = '"';
+    const ff_status status =
+        ff_card_parse(json, "card.json", &setting, setting != NULL, card, error);
+    free(json);
+    return status;
+}
+
+static ff_card *formatted_card(const char *format, va_list arguments) FF_PRINTF(1, 0);
+static ff_card *formatted_card(const char *format, va_list arguments) {
+    char text[8192];
+    ff_card *card = NULL;
+    ff_error error;
+    assert_true(ff_vformat(text, sizeof text, format, arguments) < (int)sizeof text);
+    assert_ok(trial_parse(text, NULL, &card, &error));
+    return card;
+}
+
+ff_card *trial_card(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    ff_card *card = formatted_card(format, arguments);
+    va_end(arguments);
+    return card;
+}
+
+ff_process *trial_process(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    ff_card *card = formatted_card(format, arguments);
+    va_end(arguments);
+    ff_process *process = NULL;
+    ff_error error;
+    assert_ok(ff_process_create(card, 0, NULL, &process, &error));
+    ff_card_free(card);
+    return process;
+}
