@@ -1,6 +1,7 @@
 #include "tuning/verdict.h"
 
 #include <math.h>
+#include <stdio.h>
 
 /* Further steps and copies make up for a removal that raises weights a little, but never for one
  * that leaves a peak bare. So the tail is judged strictly: against the variance that is foreseen at
@@ -88,9 +89,10 @@ double ff_verdict_family_cost(ff_verdict *verdict, const ff_sampler *sampler, si
     return cost;
 }
 
-/* What is left at a point when `taken` goes. Rounding never leaves nothing. */
+/* What is left at a point when `taken` goes. Shares are stored as floats, so less than a millionth
+ * is not told from nothing. */
 static double after(double left, double taken) {
-    return left - taken > 1e-12 * left ? left - taken : 1e-12 * left;
+    return left - taken > 1e-6 ? left - taken : 1e-6;
 }
 
 /* A point's part in the mean squared excess of w over the start of the tail. */
@@ -110,6 +112,7 @@ bool ff_verdict_remove(ff_verdict *v, double mass, double cost) {
         tail_rise += tail_term(v, i, left, v->mass) - tail_term(v, i, v->left[i], v->mass);
     }
     const double now = v->sum * v->mass, saving = cost / v->cost;
+    if (getenv("DV")) fprintf(stderr, "m %.4f n %zu/%zu loss %.5f allow %.5f tail %.5f allow %.5f\n", mass, v->listed, v->count, (v->sum+rise)*(v->mass-mass)/now-1, v->allowance*saving, tail_rise/now, v->tail_allowance*saving);
     if (!((v->sum + rise) * (v->mass - mass) <= now * (1 + v->allowance * saving)) ||
         !(tail_rise <= now * v->tail_allowance * saving))
         return false;
