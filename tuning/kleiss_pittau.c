@@ -52,7 +52,7 @@ static double gather_flows(const stepper *s, size_t leader, size_t slot, double 
         if (mixture->branches[b].tie != branch->tie)
             continue;
         const size_t first = ff_sampler_cell(sampler, b, slot);
-        const size_t width = sampler->bundles[sampler->members[b].bundle].width;
+        const size_t width = ff_sampler_width(sampler, b);
         const double own = s->flows->points * sampler->members[b].p * (twice ? 2 : 1);
         const double control = s->stride->goal.control * own / (double)mixture->bins;
         for (size_t cell = 0, at = first; cell < cells; cell++, at += width)
@@ -94,7 +94,7 @@ static double step_factor(const stepper *s, size_t leader, size_t slot) {
     const ff_sampler *sampler = s->session->source->sampler;
     ff_factor *factor = &s->session->state->mixture.branches[leader].factor[slot];
     const size_t bins = sampler->bins;
-    const size_t width = sampler->bundles[sampler->members[leader].bundle].width;
+    const size_t width = ff_sampler_width(sampler, leader);
     double flow[FF_MAX_SHAPES * FF_MAX_BINS];
     const double points = gather_flows(s, leader, slot, flow);
     const double record = believed(s, total_of(flow, factor->count * bins), points, 1);

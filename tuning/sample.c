@@ -39,7 +39,7 @@ double ff_goal_term(const ff_goal *goal, double x) {
 
 size_t ff_drawn_cell(const ff_sampler *sampler, const ff_draws *draws, size_t point, size_t slot) {
     const size_t branch = draws->branch[point];
-    const size_t width = sampler->bundles[sampler->members[branch].bundle].width;
+    const size_t width = ff_sampler_width(sampler, branch);
     return ff_sampler_cell(sampler, branch, slot) + (size_t)draws->pick[slot][point] * width;
 }
 
@@ -61,8 +61,7 @@ static void visit(void *context, const ff_tile *tile) {
         if (isnormal(tile->density[i]))
             pull[i] = (term - sample->goal->control) / tile->density[i];
     }
-    FF_KERNEL_FOR(ff_tile_gradient, sampler->simd)
-    (sampler, tile->survey, tile->count, tile->parts, pull, NEGLECT, p->worker->block->scratch,
+    ff_sampler_gradient(sampler, tile->survey, tile->count, tile->parts, pull, NEGLECT, p->worker->block->scratch,
      p->worker->gradient);
 }
 

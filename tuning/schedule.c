@@ -9,6 +9,7 @@
 #include "tuning/grow.h"
 #include "tuning/history.h"
 #include "tuning/kleiss_pittau.h"
+#include "tuning/optimise.h"
 #include "tuning/probe.h"
 #include "tuning/prune.h"
 #include "tuning/warm.h"
@@ -221,6 +222,10 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
         if (budget->scope == FF_TUNE_ALL)
             FF_TRY(prune(&s, error));
         FF_TRY(refine(&s, error));
+    }
+    if (session->options->method == FF_METHOD_NLOPT) {
+        const ff_stride stride = fine_stride(&s, 1);
+        FF_TRY(ff_optimise(session, &stride, afford(&s, 0.1 * s.planned), afford(&s, 0.03 * s.planned), error));
     }
     double points = 0.08 * s.planned;
     if (serves_one_run(&s))

@@ -159,6 +159,10 @@ static inline size_t ff_factor_of_slot(const ff_sampler *sampler, const ff_topol
     return slot == FF_SLOT_MASS_2 && sampler->enlarged && !topology->fork ? FF_SLOT_MASS_1 : slot;
 }
 
+static inline size_t ff_sampler_width(const ff_sampler *sampler, size_t branch) {
+    return sampler->bundles[sampler->members[branch].bundle].width;
+}
+
 /* Where cell 0 of a branch's factor is in the table; the others follow at the bundle's width. */
 static inline size_t ff_sampler_cell(const ff_sampler *sampler, size_t branch, size_t slot) {
     const ff_member *member = &sampler->members[branch];
@@ -166,6 +170,13 @@ static inline size_t ff_sampler_cell(const ff_sampler *sampler, size_t branch, s
     return bundle->table + sampler->families[member->family].slot[slot].first_cell * bundle->width +
            member->lane;
 }
+
+/* Adds to `gradient`, which is laid out as the table, the sum over points of pull[i] times the
+ * derivative of the density by each cell. A bundle is passed over at points where pull times its
+ * part is no more than `neglect` times its p. */
+void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t count,
+                         const double *parts, const double *pull, double neglect,
+                         ff_scratch *scratch, double *gradient);
 
 /* The part of a cell of an enlarged mass that lies below s/4, as an interval of its bin. */
 ff_interval ff_sampler_low_part(const ff_sampler *sampler, const ff_family_slot *slot, size_t cell);
@@ -191,9 +202,6 @@ FF_KERNEL_DECLARE(void, ff_survey_tile,
 FF_KERNEL_DECLARE(void, ff_tile_density,
                   (const ff_sampler *sampler, const void *tile, size_t count, ff_scratch *scratch,
                    double *parts, double *density));
-/* Adds to `gradient`, which is laid out as the table, the sum over points of pull[i] times the
- * derivative of the density by each cell. A bundle is passed over at points where pull times its
- * part is no more than `neglect` times its p. */
 FF_KERNEL_DECLARE(void, ff_tile_gradient,
                   (const ff_sampler *sampler, const void *tile, size_t count, const double *parts,
                    const double *pull, double neglect, ff_scratch *scratch, double *gradient));

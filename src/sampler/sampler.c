@@ -59,3 +59,10 @@ void ff_sampler_density(const ff_sampler *sampler, const void *tile, size_t coun
                         ff_scratch *scratch, double *parts, double *density) {
     FF_KERNEL_FOR(ff_tile_density, sampler->simd)(sampler, tile, count, scratch, parts, density);
 }
+
+void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t count,
+                         const double *parts, const double *pull, double neglect,
+                         ff_scratch *scratch, double *gradient) {
+    const ff_simd simd = sampler->simd;
+    FF_KERNEL_FOR(ff_tile_gradient, simd)(sampler, tile, count, parts, pull, neglect, scratch, gradient);
+}
