@@ -71,12 +71,15 @@ FF_INLINE void wide_group(const ff_sampler *sampler, const ff_bundle *bundle, co
         for (size_t j = 0; j < TOGETHER; j++)
             sum[j] = ff_splat(0);
         for (; k < p->end[slot]; k++) {
-            const term t = p->terms[k];
-            const double *cells = sampler->table + t.cells + lane;
+            const double *cells = sampler->table + p->terms[k].cells + lane;
+            const double *shape = p->terms[k].value + at;
+            const unsigned char *bin = p->terms[k].bin + at;
+            /* Keeps the compiler from spending a register on each point's offset. */
+            __asm__("" : "+r"(cells), "+r"(shape), "+r"(bin));
 #pragma GCC unroll 8
             for (size_t j = 0; j < TOGETHER; j++)
-                sum[j] = ff_fma(ff_splat(t.value[at + j]),
-                                ff_load(cells + (size_t)t.bin[at + j] * FF_WIDE), sum[j]);
+                sum[j] = ff_fma(ff_splat(shape[j]),
+                                ff_load(cells + (size_t)bin[j] * FF_WIDE), sum[j]);
         }
         for (size_t j = 0; j < TOGETHER; j++)
             value[j] *= sum[j];
