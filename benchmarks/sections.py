@@ -60,6 +60,7 @@ class Setup:
     fourfold: Fourfold
     scale: float
     seeds: int
+    state_points: int
 
     def scaled(self, count: int) -> int:
         return max(round(count * self.scale), 1)
@@ -151,10 +152,13 @@ def all_states() -> list[str]:
     return [state_key([names[code] for code in process["final"]]) for process in processes]
 
 
-def state_run(setup: Setup, state: str, setting: str, seed: int) -> Json:
-    """Tunes and runs one state; the seed is the tuner's too."""
+def state_run(setup: Setup, state: str, setting: str, seed: int = 1) -> Json:
+    """A run from a card always tunes with seed 1, so any other needs a tune of its own."""
     document = {"final_state": state.split("_"), **SETTINGS[setting]}
-    return setup.fourfold.run(document, "--precision", 5e-3, seed=seed)
+    source: Json | Path = document
+    if seed != 1:
+        source = setup.fourfold.tune(document, "--seed", seed, "--points", setup.state_points)
+    return setup.fourfold.run(source, "--precision", 5e-3, seed=seed)
 
 
 def states(setting: str) -> Callable[[Setup, str], Row]:
@@ -163,7 +167,7 @@ def states(setting: str) -> Callable[[Setup, str], Row]:
         if threshold >= SETTINGS[setting]["sqrt_s"]:
             status = 0
             try:
-                state_run(setup, case, setting, 1)
+                state_run(setup, case, setting)
             except ProgramError as failure:
                 status = failure.status
             return Row(["below threshold"], {"a state below threshold is refused": status == 2})
@@ -189,8 +193,8 @@ def states_summary(rows: dict[str, Row]) -> tuple[str, dict[str, bool]]:
         return "", {}
     width = math.sqrt(statistics.fmean(value**2 for value in pulls))
     return (
-        f"{len(pulls)} states integrated. The pulls have a root mean square of {width:.2f}, and the "
-        f"largest is {max(map(abs, pulls)):.1f}. The median spread is "
+        f"{len(pulls)} states integrated. The pulls have a root mean square of {width:.2f}, and "
+        f"the largest is {max(map(abs, pulls)):.1f}. The median spread is "
         f"{show(statistics.median(spreads))}; the table shows the worst."
     ), {}
 
@@ -404,7 +408,7 @@ def inclusive(setup: Setup, case: str) -> Row:
     minus = [("e-", "ve~"), ("mu-", "vm~"), ("tau-", "vt~"), ("d", "u~"), ("s", "c~")]
     plus = [("e+", "ve"), ("mu+", "vm"), ("tau+", "vt"), ("d~", "u"), ("s~", "c")]
     expected = sorted(state_key([*a, *b]) for a, b in itertools.product(minus, plus))
-    parts = [state_run(setup, state, "detector", 1) for state in expected]
+    parts = [state_run(setup, state, "detector") for state in expected]
     total = {
         "sigma_pb": sum(part["sigma_pb"] for part in parts),
         "error_pb": math.hypot(*(part["error_pb"] for part in parts)),
@@ -484,7 +488,7 @@ SECTIONS: dict[str, Section] = {
         f"states-{setting}": Section(
             states(setting),
             all_states(),
-            "state|first tune|second tune|pull|spread",
+            "state|from the card|second tune|pull|spread",
             states_summary,
             "spread",
         )

@@ -74,7 +74,10 @@ def selections(of: str | list[str], state: list[int]) -> set[tuple[int, ...]]:
     return {
         tuple(sorted(codes))
         for codes in itertools.permutations(state, len(names))
-        if all(abs(c) in CLASSES.get(n, []) or c == PDG.get(n) for n, c in zip(names, codes))
+        if all(
+            abs(c) in CLASSES.get(n, []) or c == PDG.get(n)
+            for n, c in zip(names, codes, strict=True)
+        )
     }
 
 

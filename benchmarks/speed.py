@@ -92,7 +92,7 @@ class Sitting:
                 for key, value in results[0].items()
                 if isinstance(value, (int, float))
             }
-            for results in zip(*rounds)
+            for results in zip(*rounds, strict=True)
         ]
 
 
@@ -143,7 +143,7 @@ def peers(sitting: Sitting) -> Table:
     table.targets["fourfold's timed answers agree with the reference values"] = right
     for name, pairs in gains.items():
         if pairs:
-            means = [geometric_mean(column) for column in zip(*pairs)]
+            means = [geometric_mean(column) for column in zip(*pairs, strict=True)]
             table.rows.append(["geometric mean", name, *[""] * 4, *map(show, means)])
             table.targets |= {
                 f"from a frozen tune, 100 times faster than {name} in the mean": means[0] >= 100,
@@ -164,7 +164,7 @@ def paths(sitting: Sitting) -> Table:
                 raise
     runs = sitting.in_turns(*(sitting.frozen("cc20", simd=name) for name in names))
     table = Table(["code path", "ns a point on cc20", "times scalar"])
-    for name, run in zip(names, runs):
+    for name, run in zip(names, runs, strict=True):
         gain = runs[0]["seconds_per_point"] / run["seconds_per_point"]
         table.rows.append([name, show(1e9 * run["seconds_per_point"]), show(gain)])
         if name in PATH_TARGETS:
@@ -181,7 +181,7 @@ def forward(sitting: Sitting) -> Table:
     runs = sitting.in_turns(*map(sitting.frozen, cases))
     table = Table(["case", "spread", "ns a point", "s to 0.1%", "times cc10"])
     ratios = [run["seconds_to_permille"] / runs[0]["seconds_to_permille"] for run in runs]
-    for case, run, ratio in zip(cases, runs, ratios):
+    for case, run, ratio in zip(cases, runs, ratios, strict=True):
         cells = (run["relative_spread"], 1e9 * run["seconds_per_point"], run["seconds_to_permille"])
         table.rows.append([case, *map(show, cells), show(ratio)])
     table.targets["twophoton takes at most 10 times as long as cc10"] = ratios[1] <= 10
@@ -197,7 +197,7 @@ def scaling(sitting: Sitting) -> Table:
         # The longest run averages over the machine's moods by itself.
         runs = [*sitting.in_turns(*starts[:2]), starts[2](1)]
         ratios = [b["cpu_seconds"] / a["cpu_seconds"] for a, b in itertools.pairwise(runs)]
-        for count, run, ratio in zip(counts, runs, ["", *map(show, ratios)]):
+        for count, run, ratio in zip(counts, runs, ["", *map(show, ratios)], strict=True):
             table.rows.append(
                 [f"{count:,} {unit}", show(run["cpu_seconds"]), ratio, show(run["peak_mb"])]
             )
@@ -222,7 +222,7 @@ def events(sitting: Sitting) -> Table:
     rates = [count / run["process_seconds"] for run in runs]
     return Table(
         ["file", "unweighted cc10 events a CPU second"],
-        [[name, show(rate)] for name, rate in zip(outputs, rates)],
+        [[name, show(rate)] for name, rate in zip(outputs, rates, strict=True)],
         {"plain LHE is written at 200,000 events a CPU second": rates[1] >= 200_000},
     )
 

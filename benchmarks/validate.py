@@ -105,6 +105,9 @@ def main() -> int:
     parser.add_argument(
         "--scale", type=float, default=1, help="shortens tails, pulls and counter, as in 0.1"
     )
+    parser.add_argument(
+        "--state-points", type=int, default=200_000, help="for each state's second tune"
+    )
     parser.add_argument("--resume", action="store_true", help="skip stored rows that passed")
     parser.add_argument("--tables-only", action="store_true", help="run nothing")
     parser.add_argument("--write-docs", action="store_true", help="put the tables into docs/")
@@ -131,7 +134,8 @@ def main() -> int:
             (n, case) for n, case in tasks if not (case in stored[n] and passes(stored[n][case]))
         ]
     if not arguments.tables_only:
-        setup = Setup(Fourfold(arguments.program, arguments.work), arguments.scale, arguments.seeds)
+        fourfold = Fourfold(arguments.program, arguments.work)
+        setup = Setup(fourfold, arguments.scale, arguments.seeds, arguments.state_points)
         sweep(setup, tasks, folder, arguments.jobs)
 
     tables = {
