@@ -8,6 +8,7 @@
 
 #include "benchmarks/machine.h"
 #include "benchmarks/sample.h"
+#include "run/piece.h"
 #include "tuning/tuner.h"
 
 enum {

@@ -1,4 +1,4 @@
-/* The hardware, CPU time and memory, from POSIX and, where it exists, from /proc. */
+/* The hardware and memory, from POSIX and, where it exists, from /proc. */
 #include "benchmarks/machine.h"
 
 #include <math.h>
@@ -7,7 +7,6 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/utsname.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/buffer.h"
@@ -52,12 +51,6 @@ void ff_hardware_describe(ff_simd simd, ff_hardware *hardware) {
     if (uname(&system) == 0)
         ff_format(hardware->system, sizeof hardware->system, "%s %s", system.sysname,
                   system.machine);
-}
-
-double ff_thread_seconds(void) {
-    struct timespec now = {0};
-    (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 static double system_peak_mb(void) {

@@ -1,13 +1,10 @@
-/* What the benchmark asks of the operating system: the hardware, CPU time and memory. */
+/* What the benchmark asks of the operating system: the hardware and memory. */
 #ifndef FF_BENCHMARKS_MACHINE_H
 #define FF_BENCHMARKS_MACHINE_H
 
 #include "benchmarks/bench.h"
 
 void ff_hardware_describe(ff_simd simd, ff_hardware *hardware);
-
-/* The calling thread's CPU time, which a host program's other threads do not disturb. */
-double ff_thread_seconds(void);
 
 /* The peak of the process's resident memory over a stretch of work. The system's own peak never
  * falls, so it serves only a stretch that raises it; in the others the peak is the largest of the
