@@ -58,9 +58,14 @@ ff_status ff_tune_adopt_changes(ff_tune *tune, const ff_card *card, const char *
  * its model gets its own copy of the coefficients. */
 ff_status ff_tune_settle_sharing(ff_tune *tune, ff_error *error);
 
-/* The branches of one name in a step, taken together. */
+/* What is left of "fork W(mu- vm~) W(u d~) #2" without its bosons, which change as it is tuned, and
+ * its number: "fork (mu- vm~) (u d~)". */
+void ff_family_key(const char *name, char key[FF_NAME_SIZE]);
+
+/* The branches of a step that have one key, taken together, and named after the largest. */
 typedef struct {
-    const char *name;
+    char name[FF_NAME_SIZE], key[FF_NAME_SIZE];
+    double largest_share;
     size_t copies;
     double p, share, variance;
 } ff_family;

@@ -138,17 +138,39 @@ static int by_falling_share(const void *left, const void *right) {
     return first > second ? -1 : first < second ? 1 : strcmp(a->name, b->name);
 }
 
+static size_t length_without_number(const char *name) {
+    const char *number = strstr(name, " #");
+    return number ? (size_t)(number - name) : strlen(name);
+}
+
+void ff_family_key(const char *name, char key[FF_NAME_SIZE]) {
+    size_t length = 0;
+    for (size_t i = 0, end = length_without_number(name); i < end; i++) {
+        while (name[i] == '(' && length && key[length - 1] != ' ')
+            length--;
+        key[length++] = name[i];
+    }
+    key[length] = '\0';
+}
+
 ff_family *ff_step_families(const ff_step *step, size_t *count) {
     ff_family *families = calloc(step->branch_count + 1, sizeof *families);
     *count = 0;
     for (size_t i = 0; families && i < step->branch_count; i++) {
         const ff_branch_record *branch = &step->branches[i];
+        char key[FF_NAME_SIZE] = "";
+        ff_family_key(branch->name, key);
         size_t row = 0;
-        while (row < *count && strcmp(families[row].name, branch->name) != 0)
+        while (row < *count && strcmp(families[row].key, key) != 0)
             row++;
         *count += row == *count;
         ff_family *family = &families[row];
-        family->name = branch->name;
+        if (!family->copies || fabs(branch->record.share) > family->largest_share) {
+            family->largest_share = fabs(branch->record.share);
+            memcpy(family->key, key, sizeof key);
+            ff_format(family->name, sizeof family->name, "%.*s",
+                      (int)length_without_number(branch->name), branch->name);
+        }
         family->copies++;
         family->p += branch->p;
         family->share += branch->record.share;

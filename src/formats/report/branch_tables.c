@@ -49,24 +49,27 @@ static void put_topology(ff_buffer *page, const ff_topology *topology, const int
     ff_buffer_puts(page, "</svg>");
 }
 
-static const ff_family *find_family(const ff_family *families, size_t count, const char *name) {
+static const ff_family *find_family(const ff_family *families, size_t count, const char *key) {
     for (size_t i = 0; i < count; i++)
-        if (strcmp(families[i].name, name) == 0)
+        if (strcmp(families[i].key, key) == 0)
             return &families[i];
     return NULL;
 }
 
-static void put_family(ff_buffer *page, const view *all, const char *name) {
-    const ff_family *before = find_family(all->before, all->before_count, name);
-    const ff_family *after = find_family(all->after, all->after_count, name);
+static void put_family(ff_buffer *page, const view *all, const ff_family *family) {
+    const ff_family *before = find_family(all->before, all->before_count, family->key);
+    const ff_family *after = find_family(all->after, all->after_count, family->key);
     const ff_topology *topology = NULL;
-    for (size_t i = 0; i < all->mixture->count && !topology; i++)
-        if (strcmp(all->mixture->branches[i].name, name) == 0)
+    for (size_t i = 0; i < all->mixture->count && !topology; i++) {
+        char key[FF_NAME_SIZE];
+        ff_family_key(all->mixture->branches[i].name, key);
+        if (strcmp(key, family->key) == 0)
             topology = &all->mixture->branches[i].topology;
+    }
     ff_buffer_puts(page, "<tr><td><div class=\"branch\">");
     if (topology)
         put_topology(page, topology, all->pdg);
-    ff_html_wrap(page, "", name, after ? "</div></td>" : " (pruned)</div></td>");
+    ff_html_wrap(page, "", family->name, after ? "</div></td>" : " (pruned)</div></td>");
     ff_html_count_cell(page, after ? after->copies : 0);
     ff_html_cell(page, before ? before->p : NAN);
     ff_html_cell(page, after ? after->p : NAN);
@@ -92,18 +95,18 @@ static void put_families(ff_buffer *page, const view *all) {
                                            "share of the cross section",
                                            NULL};
     ff_buffer_puts(page, "<h3>Branches</h3><p class=\"hint\">At the first and the last step. "
-                         "Branches of one name are taken together. At the optimum every variance "
+                         "Copies of a branch are taken together. At the optimum every variance "
                          "equals the squared spread.</p>\n");
     ff_html_table(page, HEADINGS);
     size_t count = all->after_count, row = 0;
     for (size_t i = 0; i < all->before_count; i++)
-        count += !find_family(all->after, all->after_count, all->before[i].name);
+        count += !find_family(all->after, all->after_count, all->before[i].key);
     for (size_t i = 0; i < all->after_count + all->before_count; i++) {
         const bool kept = i < all->after_count;
-        const char *name = kept ? all->after[i].name : all->before[i - all->after_count].name;
-        if ((kept || !find_family(all->after, all->after_count, name)) &&
+        const ff_family *family = kept ? &all->after[i] : &all->before[i - all->after_count];
+        if ((kept || !find_family(all->after, all->after_count, family->key)) &&
             make_room(page, all, row++, count, HEADINGS))
-            put_family(page, all, name);
+            put_family(page, all, family);
     }
     end_rows(page, all, count);
 }

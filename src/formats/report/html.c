@@ -19,7 +19,7 @@ static const char *const STYLE[] = {
     "h2{font-size:22px;font-weight:600;margin:0 0 12px}h3{font-size:16px;margin:22px 0 4px}",
     ".kind{font-size:13px;color:var(--soft);margin:0}",
     ".kind b{text-transform:uppercase;letter-spacing:.06em;margin-right:8px}",
-    ".hint{font-size:13px;color:var(--soft);margin:0 0 8px;max-width:62em}",
+    ".hint{font-size:13px;color:var(--soft);margin:0 0 8px;max-width:76em}",
     ".warning{background:var(--warn);border-radius:6px;padding:6px 10px;font-size:14px}",
     ".tiles{display:flex;flex-wrap:wrap;gap:8px 34px;margin:0 0 6px}",
     "dt{font-size:12px;color:var(--soft)}dd{margin:0;font-size:19px;font-weight:600}",
@@ -34,7 +34,8 @@ static const char *const STYLE[] = {
     ".band{fill:var(--c);opacity:.25}.mark{fill:var(--c)}",
     ".tree{display:block}.tree path{stroke:var(--ink);fill:none;stroke-width:1.2}",
     ".tree .pair{stroke:#2a6fdb;stroke-width:2.2}.tree circle,.tree text{fill:var(--ink)}",
-    ".keys{font-size:13px;color:var(--soft);margin:4px 0}.keys span{margin-right:14px}",
+    ".keys{font-size:13px;color:var(--soft);margin:4px 0}.keys "
+    "span{display:inline-block;margin-right:14px}",
     "i{display:inline-block;width:10px;height:10px;border-radius:2px;background:var(--c);"
     "margin-right:5px}",
     ".scroll{overflow-x:auto}",

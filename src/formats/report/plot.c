@@ -144,7 +144,7 @@ static void put_bins(ff_buffer *page, const ff_series *series, const axis *x, co
 }
 
 static bool is_drawn(const ff_datum *datum, const axis *y) {
-    return isfinite(datum->y) && (!y->log || datum->y > 0);
+    return isfinite(datum->x) && isfinite(datum->y) && (!y->log || datum->y > 0);
 }
 
 static void put_marks(ff_buffer *page, const ff_series *series, const axis *x, const axis *y) {

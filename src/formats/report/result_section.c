@@ -76,6 +76,11 @@ static void put_histogram(ff_buffer *page, ff_result *const *results, size_t cou
     const ff_observable_info *about = ff_observable_about(like->observable);
     char of[FF_SELECTOR_TEXT_SIZE], x_label[2 * FF_SELECTOR_TEXT_SIZE], y_label[64];
     ff_selector_text(&like->of, of);
+    size_t length = 0;
+    for (const char *at = of; *at; at++)
+        if (!strchr("[\",]", *at))
+            of[length++] = *at;
+    of[length] = '\0';
     ff_format(x_label, sizeof x_label, "%s of %s%s%s", about->name, of, *about->unit ? ", " : "",
               about->unit);
     ff_format(y_label, sizeof y_label, "d\xcf\x83 / d %s, pb%s%s", about->name,
