@@ -1,0 +1,20 @@
+# Reads our event files back with the HepMC3 library. Only this test needs a C++ compiler.
+find_path(HEPMC3_INCLUDE_DIR HepMC3/LHEF.h)
+find_library(HEPMC3_LIBRARY HepMC3)
+if(HEPMC3_INCLUDE_DIR AND HEPMC3_LIBRARY)
+  include(CheckLanguage)
+  check_language(CXX)
+endif()
+if(HEPMC3_INCLUDE_DIR AND HEPMC3_LIBRARY AND CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  add_executable(formats.hepmc3 formats/hepmc3.cpp)
+  target_compile_features(formats.hepmc3 PRIVATE cxx_std_17)
+  target_compile_options(formats.hepmc3 PRIVATE -O0) # its headers are slow to optimise
+  target_include_directories(formats.hepmc3 SYSTEM PRIVATE ${HEPMC3_INCLUDE_DIR})
+  target_link_libraries(formats.hepmc3 PRIVATE test_support ${HEPMC3_LIBRARY})
+  # The C compiler links it, so that the sanitizers' run time is the library's.
+  set_target_properties(formats.hepmc3 PROPERTIES LINKER_LANGUAGE C)
+  add_test(NAME formats.hepmc3 COMMAND formats.hepmc3)
+else()
+  message(STATUS "HepMC3 or a C++ compiler is missing, so event files are not read back")
+endif()
