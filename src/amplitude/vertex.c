@@ -140,34 +140,53 @@ static void find_partner_fields(const ff_kinematics *k, ff_line line, ff_line ot
     }
 }
 
-/* The vertices of three neutral lines in which `source` sends a Higgs boson. H H H is the same for
- * each of the three sources, so it comes only with the first. */
-static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_line source,
-                        ff_line a, ff_line b, ff_amplitudes *sum) {
+/* The Higgs field of one line, and what multiplies it for each spin state of the next two. */
+typedef struct {
+    ff_value higgs[FF_LINE_STATES];
+    ff_value partners[FF_LINE_STATES][FF_LINE_STATES];
+} higgs_factors;
+
+/* H H H is the same for each of the three sources, so it comes only with the first. */
+static higgs_factors higgs_factors_of(const ff_kinematics *k, const ff_line *lines, size_t source) {
     ff_graph *g = k->graph;
-    if (!(ff_line_bosons(k, source) >> FF_HIGGS & 1))
-        return;
-    const ff_fields higgs = ff_line_fields(k, source, (ff_blend){{[FF_HIGGS] = 1}});
+    higgs_factors factors = {{FF_ZERO}, {{FF_ZERO}}};
+    if (!(ff_line_bosons(k, lines[source]) >> FF_HIGGS & 1))
+        return factors;
+    const ff_line a = lines[(source + 1) % FF_LINES], b = lines[(source + 2) % FF_LINES];
+    const ff_fields own = ff_line_fields(k, lines[source], (ff_blend){{[FF_HIGGS] = 1}});
     partner_fields of_a[FF_LINE_STATES], of_b[FF_LINE_STATES];
-    find_partner_fields(k, a, b, source, of_a);
-    find_partner_fields(k, b, a, source, of_b);
-    const bool first = source.bra == pairing->lines[0].bra;
-    for (unsigned i = 0; i < FF_LINE_STATES; i++)
-        of_a[i].higgs =
-            ff_graph_scale(g, first ? 3 * scalar_coupling(&k->couplings) : 0, of_a[i].higgs);
-    for (unsigned i = 0; i < FF_LINE_STATES; i++)
+    find_partner_fields(k, a, b, lines[source], of_a);
+    find_partner_fields(k, b, a, lines[source], of_b);
+    for (unsigned i = 0; i < FF_LINE_STATES; i++) {
+        factors.higgs[i] = own.scalar[i];
+        const partner_fields *x = &of_a[i];
+        const ff_value triple =
+            ff_graph_scale(g, source == 0 ? 3 * scalar_coupling(&k->couplings) : 0, x->higgs);
         for (unsigned j = 0; j < FF_LINE_STATES; j++) {
-            const partner_fields *x = &of_a[i], *y = &of_b[j];
-            const ff_value left[4] = {ff_vector_twice_dot(g, x->z, y->z), x->along, x->chi,
-                                      x->higgs};
+            const partner_fields *y = &of_b[j];
+            const ff_value left[4] = {ff_vector_twice_dot(g, x->z, y->z), x->along, x->chi, triple};
             const ff_value right[4] = {FF_ONE, y->chi, y->along, y->higgs};
-            const ff_value pair = ff_graph_dot(g, left, right, 4);
-            for (unsigned state = 0; state < FF_LINE_STATES; state++) {
-                const unsigned spins =
-                    ff_line_spins(source, state) | ff_line_spins(a, i) | ff_line_spins(b, j);
-                ff_diagrams_accumulate(g, pairing, &pair, &higgs.scalar[state], 1, &sum->of[spins]);
-            }
+            factors.partners[i][j] = ff_graph_dot(g, left, right, 4);
         }
+    }
+    return factors;
+}
+
+/* Each vertex of three neutral lines has a Higgs boson. */
+static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
+    const ff_line *lines = pairing->lines;
+    higgs_factors factors[FF_LINES];
+    for (size_t l = 0; l < FF_LINES; l++)
+        factors[l] = higgs_factors_of(k, lines, l);
+    for (unsigned spins = 0; spins < FF_SPIN_STATES; spins++) {
+        ff_value higgs[FF_LINES], partners[FF_LINES];
+        for (size_t l = 0; l < FF_LINES; l++) {
+            higgs[l] = factors[l].higgs[ff_line_state(lines[l], spins)];
+            partners[l] = factors[l].partners[ff_line_state(lines[(l + 1) % FF_LINES], spins)]
+                                             [ff_line_state(lines[(l + 2) % FF_LINES], spins)];
+        }
+        ff_diagrams_accumulate(k->graph, pairing, higgs, partners, FF_LINES, &sum->of[spins]);
+    }
 }
 
 /* Three times the charge of the bosons that a line radiates. */
@@ -176,19 +195,15 @@ static int radiated_charge3(const ff_kinematics *k, ff_line line) {
 }
 
 void ff_diagrams_add_vertex(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum) {
-    for (size_t l = 0; l < FF_LINES; l++)
-        if (!(ff_line_bosons(k, pairing->lines[l]) & FF_ROLES_ELECTROWEAK))
+    /* The lines that radiate a negative, a neutral and a positive boson. */
+    const ff_line *by_charge[3] = {NULL};
+    for (const ff_line *line = pairing->lines; line < pairing->lines + FF_LINES; line++) {
+        if (!(ff_line_bosons(k, *line) & FF_ROLES_ELECTROWEAK))
             return;
-    for (size_t l = 0; l < FF_LINES; l++) {
-        const ff_line line = pairing->lines[l];
-        const ff_line a = pairing->lines[(l + 1) % FF_LINES];
-        const ff_line b = pairing->lines[(l + 2) % FF_LINES];
-        const int charge = radiated_charge3(k, a);
-        if (radiated_charge3(k, line) != 0)
-            continue;
-        if (charge == 0)
-            add_neutral(k, pairing, line, a, b, sum);
-        else
-            add_charged(k, pairing, line, (ff_line[]){charge > 0 ? a : b, charge > 0 ? b : a}, sum);
+        by_charge[1 + radiated_charge3(k, *line) / 3] = line;
     }
+    if (by_charge[0] && by_charge[1] && by_charge[2])
+        add_charged(k, pairing, *by_charge[1], (ff_line[]){*by_charge[2], *by_charge[0]}, sum);
+    else
+        add_neutral(k, pairing, sum);
 }
