@@ -1,6 +1,6 @@
 /* States that differ only in the names of their particles. A renaming must keep all that the
  * amplitude and the cuts can see: charges, masses, which flavours are the same, the beams' own
- * flavour, the couplings to the W, and what each cut and histogram selects. */
+ * flavour, the couplings to the W, and what each cut selects. */
 #include "process/card.h"
 #include "process/state.h"
 
@@ -45,8 +45,6 @@ static bool renames(const ff_card *card, const ff_process *a, const ff_process *
     bool same = true;
     for (size_t c = 0; same && c < card->cut_count; c++)
         same = same_selection(&card->cuts[c].of, a, renamed);
-    for (size_t h = 0; same && h < card->histogram_count; h++)
-        same = same_selection(&card->histograms[h].of, a, renamed);
     return same;
 }
 

@@ -69,7 +69,7 @@ double ff_process_total(const ff_process *process, size_t side);
 ff_status ff_process_check(const ff_process *process, const ff_options *options, ff_error *error);
 
 /* Whether two states of one card differ only in the names of their particles, so that they have
- * the same integrand, cuts and histograms; if so, fermion k of `a` is fermion place[k] of `b`. */
+ * the same integrand and cuts; if so, fermion k of `a` is fermion place[k] of `b`. */
 bool ff_process_equivalent(const ff_card *card, const ff_process *a, const ff_process *b,
                            int place[FF_FINALS]);
 

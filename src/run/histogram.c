@@ -78,12 +78,36 @@ void ff_histograms_free(ff_histograms *histograms) {
     free(histograms);
 }
 
-/* Enters one point, whose `entries` values are FF_BLOCK apart. */
+/* The entries that each point of a stratum makes in one histogram. */
+typedef struct {
+    size_t count;
+    unsigned set[MOST_ENTRIES];
+    double share[MOST_ENTRIES]; /* of the states that share the point, those that select the set */
+} entry_list;
+
+static entry_list entries_of(const ff_histogram_spec *spec, const ff_stratum *stratum) {
+    size_t selecting[FF_SETS] = {0};
+    for (size_t k = 0; k < stratum->member_count; k++) {
+        const unsigned sets = ff_selector_sets(&spec->of, stratum->members[k].pdg);
+        for (unsigned set = 1; set < FF_SETS; set++)
+            selecting[set] += sets >> set & 1;
+    }
+    entry_list entries = {0};
+    for (unsigned set = 1; set < FF_SETS && entries.count < MOST_ENTRIES; set++) {
+        if (selecting[set] > 0) {
+            entries.set[entries.count] = set;
+            entries.share[entries.count++] = (double)selecting[set] / (double)stratum->member_count;
+        }
+    }
+    return entries;
+}
+
+/* Enters one point, whose values are FF_BLOCK apart. */
 static void enter(sparse_bins *sparse, const ff_histogram_spec *spec, size_t first_bin,
-                  const double *values, size_t entries, double weight) {
+                  const entry_list *entries, const double *values, double weight) {
     size_t slots[MOST_ENTRIES], distinct = 0;
     double weights[MOST_ENTRIES];
-    for (size_t entry = 0; entry < entries; entry++) {
+    for (size_t entry = 0; entry < entries->count; entry++) {
         const size_t slot = ff_histogram_spec_slot(spec, values[entry * FF_BLOCK]);
         size_t k = 0;
         while (k < distinct && slots[k] != slot)
@@ -92,25 +116,25 @@ static void enter(sparse_bins *sparse, const ff_histogram_spec *spec, size_t fir
             slots[distinct++] = slot;
             weights[k] = 0;
         }
-        weights[k] += weight;
+        weights[k] += weight * entries->share[entry];
     }
     for (size_t k = 0; k < distinct; k++)
         add(sparse, first_bin + slots[k], weights[k], weights[k] * weights[k]);
 }
 
-void ff_histograms_fill(ff_histograms *histograms, const ff_source *source, const ff_block *block) {
+void ff_histograms_fill(ff_histograms *histograms, const ff_stratum *stratum,
+                        const ff_block *block) {
+    const ff_source *source = stratum->source;
     size_t first_bin = 0;
     for (size_t k = 0; k < source->card->histogram_count && block->points.count > 0; k++) {
         const ff_histogram_spec *spec = &source->card->histograms[k];
-        const unsigned sets = ff_selector_sets(&spec->of, source->process->pdg);
-        size_t entries = 0;
-        for (unsigned set = 1; set < FF_SETS; set++)
-            if (sets >> set & 1)
-                ff_process_observe(source->process, source->simd, spec->observable, set,
-                                   &block->points, histograms->values + FF_BLOCK * entries++);
+        const entry_list entries = entries_of(spec, stratum);
+        for (size_t entry = 0; entry < entries.count; entry++)
+            ff_process_observe(source->process, source->simd, spec->observable, entries.set[entry],
+                               &block->points, histograms->values + FF_BLOCK * entry);
         for (size_t i = 0; i < block->points.count; i++)
             if (block->weight[i] != 0)
-                enter(&histograms->stratum, spec, first_bin, histograms->values + i, entries,
+                enter(&histograms->stratum, spec, first_bin, &entries, histograms->values + i,
                       block->weight[i]);
         first_bin += spec->bins + 2;
     }

@@ -2,8 +2,8 @@
 #ifndef FF_RUN_HISTOGRAM_H
 #define FF_RUN_HISTOGRAM_H
 
-#include "formats/result.h"
 #include "run/block.h"
+#include "run/plan.h"
 
 /* What a piece adds to one of a result's bins. */
 typedef struct {
@@ -17,7 +17,8 @@ typedef struct ff_histograms ff_histograms;
 ff_status ff_histograms_create(const ff_card *card, ff_histograms **histograms, ff_error *error);
 void ff_histograms_free(ff_histograms *histograms);
 
-void ff_histograms_fill(ff_histograms *histograms, const ff_source *source, const ff_block *block);
+void ff_histograms_fill(ff_histograms *histograms, const ff_stratum *stratum,
+                        const ff_block *block);
 /* Ends a stratum that drew `points` of the piece's, and stands for `copies` states. */
 void ff_histograms_end_stratum(ff_histograms *histograms, size_t points, size_t piece_points,
                                size_t copies);

@@ -111,7 +111,7 @@ static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *dra
         const ff_sums part = sum_block(worker->block, draw->scale, ceiling, branches);
         ff_sums_add(sums, draw->scale * (double)done, &part, draw->scale * (double)count);
         if (task->histograms)
-            ff_histograms_fill(worker->histograms, stratum->source, worker->block);
+            ff_histograms_fill(worker->histograms, stratum, worker->block);
         if (task->events)
             ff_selection_events(worker->selection, task, draw, worker->block, worker->sections);
         if (task->hand_out)

@@ -77,8 +77,8 @@ static ff_status join_stratum(ff_plan *plan, size_t state, const ff_process *pro
     ff_state_name(tune->card->states[state], name);
     ff_state_name(tune->card->states[tune->states[state].same_as], other);
     return FF_FAIL(error, FF_BAD_INPUT,
-                   "%s lets %s share the points of %s, but this run tells them apart, by a "
-                   "histogram or a function of its own; tune again with those in place",
+                   "%s lets %s share the points of %s, but this run tells them apart; "
+                   "tune again with this run's own integrand and cut",
                    name_of(tune), name, other);
 }
 
