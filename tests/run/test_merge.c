@@ -1,0 +1,90 @@
+/* Merging results. */
+#include "support/runs.h"
+
+#include "support/scratch.h"
+
+#define HISTOGRAMS                                                                                 \
+    ", \"histograms\": [{\"name\": \"e\", \"of\": \"u\", \"observable\": \"energy\", "             \
+    "\"bins\": 1, \"min\": 0, \"max\": 60}]"
+
+/* A run from a tune of its own, as read back from its file. */
+static ff_result *job(const char *card, uint64_t seed, uint64_t points, runs_sums *sums) {
+    ff_error error;
+    ff_options options = runs_options(seed);
+    options.tuning_points = 20000;
+    ff_tune *tune = runs_tune(card, &options);
+    options.points = points;
+    ff_options_on_points(&options, sums ? runs_add_up : NULL, sums);
+    ff_result *result = runs_run(tune, &options), *read;
+    char path[32];
+    ff_format(path, sizeof path, "job%d.json", (int)seed);
+    assert_ok(ff_result_write(result, path, &error));
+    assert_ok(ff_result_read(path, &read, &error));
+    runs_assert_same(result, read);
+    ff_result_free(result);
+    ff_tune_free(tune);
+    return read;
+}
+
+static void assert_not_merged(const ff_result *a, const ff_result *b, const char *part) {
+    ff_error error;
+    ff_result *merged;
+    assert_int_equal(ff_result_merge((const ff_result *[]){a, b}, 2, &merged, &error),
+                     FF_BAD_INPUT);
+    assert_contains(error.message, part);
+    assert_null(merged);
+}
+
+static void pools_the_points_of_different_tunes(void **state) {
+    (void)state;
+    ff_error error;
+    runs_sums own = {0};
+    ff_result *a = job(RUNS_FLAT HISTOGRAMS "}", 1, 30000, &own);
+    ff_result *b = job(RUNS_FLAT HISTOGRAMS "}", 2, 1, &own);
+    ff_result *c = job(RUNS_FLAT HISTOGRAMS "}", 3, 7001, &own);
+    ff_result *two, *three;
+    assert_ok(ff_result_merge((const ff_result *[]){a, b}, 2, &two, &error));
+    assert_ok(ff_result_merge((const ff_result *[]){c, two}, 2, &three, &error));
+
+    cJSON *tree = runs_json(three);
+    const double mean = own.sum / own.drawn, deviation = runs_standard_error(&own);
+    assert_near(runs_number(tree, "points"), 37002, 0);
+    assert_near(runs_number(tree, "sigma_pb") / mean, 1, 1e-12);
+    assert_near(runs_number(tree, "error_pb") / deviation, 1, 1e-9);
+    assert_near(runs_number(tree, "histograms.0.sigma_pb.0") / mean, 1, 1e-12);
+    assert_near(runs_number(tree, "histograms.0.error_pb.0") / deviation, 1, 1e-9);
+    assert_near(mean, runs_flat_pb(), 4 * deviation);
+    assert_below(deviation, 0.01 * mean);
+    assert_string_equal(runs_at(tree, "seed.2")->valuestring, "2");
+    double p = 0;
+    for (int k = 0; k < cJSON_GetArraySize(runs_at(tree, "branches")); k++)
+        p += runs_number(tree, "branches.%d.p", k);
+    assert_near(p, 1, 1e-12);
+
+    assert_not_merged(a, a, "job1.json and job1.json both hold the points of seed 1");
+    assert_not_merged(three, b, "seed 2");
+    cJSON_Delete(tree);
+    ff_result *const all[] = {a, b, c, two, three};
+    for (size_t k = 0; k < FF_COUNT(all); k++)
+        ff_result_free(all[k]);
+}
+
+static void refuses_another_card(void **state) {
+    (void)state;
+    ff_result *plain = job(RUNS_FLAT "}", 1, 100, NULL);
+    ff_result *booked = job(RUNS_FLAT HISTOGRAMS "}", 2, 100, NULL);
+    ff_result *heavier = job(RUNS_FLAT ", \"model\": {\"w_mass\": 81}}", 3, 100, NULL);
+    assert_not_merged(plain, booked, "differ in histograms");
+    assert_not_merged(plain, heavier, "differ in model.w_mass");
+    ff_result_free(plain);
+    ff_result_free(booked);
+    ff_result_free(heavier);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(pools_the_points_of_different_tunes),
+        cmocka_unit_test(refuses_another_card),
+    };
+    return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
+}

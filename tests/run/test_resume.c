@@ -1,0 +1,201 @@
+/* Interrupts, kills and checkpoints. A run is stopped as it is about to take up a given piece, so
+ * no test depends on how fast the machine is. */
+#include "support/runs.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "formats/checkpoint.h"
+#include "formats/tune.h"
+#include "support/scratch.h"
+
+#define CARD                                                                                       \
+    RUNS_CC10 ", \"histograms\": [{\"name\": \"e\", \"of\": \"all\", \"observable\": \"energy\", " \
+              "\"bins\": 9, \"min\": 0, \"max\": 90}]}"
+
+static ff_tune *tune;
+
+static int set_up(void **state) {
+    tune = runs_tune(CARD, NULL);
+    /* This makes the pilot run short, and gives a piece about 200 events. */
+    tune->states[0].estimate.deviation_pb = 0.1 * tune->states[0].estimate.sigma_pb;
+    tune->states[0].estimate.ceiling_pb = 10 * tune->states[0].estimate.sigma_pb;
+    return scratch_enter(state);
+}
+
+static int tear_down(void **state) {
+    ff_tune_free(tune);
+    return scratch_leave(state);
+}
+
+typedef struct {
+    int pieces; /* to take up first; 0 stops it at once, in its pilot run if it has one */
+    bool kill;
+    bool linger; /* for long enough, early on, that a checkpoint falls due */
+    int seen;
+} ending;
+
+static int count_piece(const ff_batch *batch, const double *weights, size_t drawn, void *user) {
+    (void)batch, (void)weights, (void)drawn;
+    ending *end = user;
+    if (++end->seen == 2 && end->linger)
+        nanosleep(&(struct timespec){1, 100000000}, NULL);
+    return 0;
+}
+
+static int is_over(void *user) {
+    const ending *end = user;
+    const bool over = end->seen >= end->pieces;
+    if (over && end->kill)
+        raise(SIGKILL);
+    return over;
+}
+
+static ff_options ending_so(ff_options options, ending *end) {
+    ff_options_on_points(&options, count_piece, end);
+    ff_options_on_interrupt(&options, is_over, end);
+    return options;
+}
+
+static ff_result *interrupted(ff_options options, ending end) {
+    ff_error error;
+    ff_result *result;
+    options = ending_so(options, &end);
+    assert_int_equal(ff_run(tune, &options, &result, &error), FF_INTERRUPTED);
+    return result;
+}
+
+static void killed(ff_options options, ending end) {
+    end.kill = true;
+    options = ending_so(options, &end);
+    const pid_t child = fork();
+    if (child == 0) {
+        ff_result *result;
+        _exit((int)ff_run(tune, &options, &result, NULL));
+    }
+    int how;
+    assert_int_equal(waitpid(child, &how, 0), child);
+    assert_true(WIFSIGNALED(how) && WTERMSIG(how) == SIGKILL);
+}
+
+static uint64_t pieces_saved(const char *path) {
+    ff_error error;
+    ff_checkpoint checkpoint;
+    char *text = scratch_read(path);
+    assert_ok(ff_checkpoint_parse(text, strlen(text), path, &checkpoint, &error));
+    ff_result_free(checkpoint.result);
+    free(text);
+    return checkpoint.pieces;
+}
+
+static void an_interrupt_leaves_a_partial_result_and_a_whole_file(void **state) {
+    (void)state;
+    ff_options options = runs_options(1);
+    options.events = 1000000;
+    options.lhe = "part.lhe.gz";
+    assert_null(interrupted(options, (ending){.pieces = 0}));
+    assert_false(ff_file_exists(options.lhe));
+
+    ff_result *result = interrupted(options, (ending){.pieces = 3});
+    const runs_lhe lhe = runs_read_lhe(options.lhe);
+    assert_true(result->interrupted);
+    assert_int_equal(result->points, 3 * 2048);
+    assert_int_equal(lhe.count, result->events.count);
+    runs_assert_reference("cc10", ff_result_sigma_pb(result), ff_result_error_pb(result));
+    ff_result_free(result);
+    free(lhe.events);
+}
+
+static void a_run_broken_at_many_moments_ends_on_the_same_bits(void **state) {
+    (void)state;
+    ff_options options = runs_options(0);
+    options.has_seed = false;
+    options.events = 3000;
+    options.lhe = "broken.lhe.gz";
+    options.hepmc = "broken.hepmc";
+    options.checkpoint = "events.checkpoint";
+    killed(options, (ending){.pieces = 0});
+    killed(options, (ending){.pieces = 2});
+    ff_result_free(interrupted(options, (ending){.pieces = 2}));
+    killed(options, (ending){.pieces = 0});
+    const uint64_t before = pieces_saved(options.checkpoint);
+    options.threads = 3;
+    killed(options, (ending){.pieces = 5, .linger = true});
+    assert_true(pieces_saved(options.checkpoint) >= before + 2);
+    ff_result *broken = runs_run(tune, &options);
+
+    ff_options whole = runs_options(broken->seeds[0]);
+    whole.events = options.events;
+    whole.lhe = "whole.lhe.gz";
+    whole.hepmc = "whole.hepmc";
+    ff_result *unbroken = runs_run(tune, &whole);
+    /* The second round is a run that died after its last checkpoint. */
+    for (int round = 0; round < 2; round++) {
+        runs_assert_same(broken, unbroken);
+        runs_assert_same_files(options.lhe, whole.lhe);
+        runs_assert_same_files(options.hepmc, whole.hepmc);
+        assert_false(ff_file_exists("broken.hepmc.part"));
+        ff_result_free(broken);
+        broken = round == 0 ? runs_run(tune, &options) : NULL;
+    }
+    ff_result_free(unbroken);
+}
+
+static void resumes_a_run_to_a_count_or_a_precision(void **state) {
+    (void)state;
+    for (int by_points = 0; by_points < 2; by_points++) {
+        ff_options options = runs_options(2);
+        options.points = by_points ? 12345 : 0;
+        options.precision = by_points ? 0 : 3e-3;
+        ff_result *unbroken = runs_run(tune, &options);
+        options.checkpoint = by_points ? "points.checkpoint" : "precision.checkpoint";
+        ff_result_free(interrupted(options, (ending){.pieces = 2}));
+        killed(options, (ending){.pieces = 1});
+        ff_result *broken = runs_run(tune, &options);
+        runs_assert_same(broken, unbroken);
+        ff_result_free(broken);
+        ff_result_free(unbroken);
+    }
+}
+
+static void refuses_the_checkpoint_of_another_run(void **state) {
+    (void)state;
+    ff_options options = runs_options(3);
+    options.points = 50000;
+    options.checkpoint = "other.checkpoint";
+    ff_result_free(interrupted(options, (ending){.pieces = 1}));
+    char *saved = scratch_read(options.checkpoint);
+
+    ff_options other = options;
+    other.seed = 4;
+    runs_assert_refused(tune, &other, FF_BAD_INPUT, "a run with seed 3");
+    other = options;
+    other.points = 60000;
+    runs_assert_refused(tune, &other, FF_BAD_INPUT, "a run with --points 50000");
+    double *p = &tune->states[0].mixture.branches[0].p;
+    *p *= 2;
+    runs_assert_refused(tune, &options, FF_BAD_INPUT, "another tune");
+    *p /= 2;
+    scratch_assert_holds(options.checkpoint, saved);
+
+    strstr(saved, "\"pieces\": 1")[10] = '2';
+    scratch_write(options.checkpoint, saved);
+    runs_assert_refused(tune, &options, FF_BAD_INPUT, "damaged");
+    scratch_write(options.checkpoint, CARD);
+    runs_assert_refused(tune, &options, FF_BAD_INPUT, "other.checkpoint");
+    scratch_assert_holds(options.checkpoint, CARD);
+    free(saved);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_interrupt_leaves_a_partial_result_and_a_whole_file),
+        cmocka_unit_test(a_run_broken_at_many_moments_ends_on_the_same_bits),
+        cmocka_unit_test(resumes_a_run_to_a_count_or_a_precision),
+        cmocka_unit_test(refuses_the_checkpoint_of_another_run),
+    };
+    return cmocka_run_group_tests(tests, set_up, tear_down);
+}
