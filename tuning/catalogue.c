@@ -46,10 +46,27 @@ static void add_peak(offer *o, unsigned set, double mass, double width, double w
         add(o, (ff_shape){.kind = FF_SHAPE_BREIT_WIGNER, .mass = mass, .width = width}, weight);
 }
 
+static void add_windows(offer *o, const ff_cut_term *term) {
+    const ff_interval open = o->process->bounds[term->set].mass;
+    for (size_t k = 0; k < term->test_count; k++) {
+        const double low = fmax(term->tests[k].range.min, open.min);
+        const double high = fmin(term->tests[k].range.max, open.max);
+        if (term->tests[k].observable == FF_OBSERVE_MASS && high - low < high / 2)
+            add_peak(o, term->set, (low + high) / 2, high - low, 2);
+    }
+}
+
 static void add_card_peaks(offer *o, unsigned set) {
     const ff_sampler_settings *settings = &o->card->sampler;
     for (size_t k = 0; k < settings->resonance_count; k++)
         add_peak(o, set, settings->resonances[k].mass, settings->resonances[k].width, 2);
+    /* The limits cannot follow a mass window that any one of several sets may fill. */
+    for (size_t c = 0; c < o->process->cuts->count; c++) {
+        const ff_cut_clause *clause = &o->process->cuts->clauses[c];
+        for (size_t t = 0; t < clause->term_count && clause->term_count > 1 && !clause->veto; t++)
+            if (clause->terms[t].set == set)
+                add_windows(o, &clause->terms[t]);
+    }
 }
 
 static bool makes_w(const ff_process *process, unsigned a, unsigned b) {

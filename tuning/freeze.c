@@ -93,8 +93,6 @@ ff_status ff_freeze(ff_session *session, uint64_t points, ff_error *error) {
     ff_sample sample = {.points = points, .keeper = &keeper};
     const double unit = session->scale;
     ff_status status = ff_sample_draw(session, &sample, error);
-    if (status == FF_OK)
-        status = ff_history_close_step(session, "freeze", NULL, error);
     if (status == FF_OK && sample.moments.sum_abs > 0)
         describe(session, &sample.moments, unit, &kept, &session->state->estimate);
     else if (status == FF_OK)
@@ -103,5 +101,5 @@ ff_status ff_freeze(ff_session *session, uint64_t points, ff_error *error) {
                          "allow more with --points, or loosen the cuts",
                          session->card->name, (unsigned long long)session->points);
     ff_buffer_release(&kept);
-    return status;
+    return status == FF_OK ? ff_history_close_step(session, "freeze", NULL, error) : status;
 }

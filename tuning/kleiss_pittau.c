@@ -128,9 +128,8 @@ static void step_branch(stepper s, size_t leader) {
     const ff_sampler *sampler = s.session->source->sampler;
     ff_branch *branch = &s.session->state->mixture.branches[leader];
     const ff_member *member = &sampler->members[leader];
-    /* Copies that an earlier tune set finely are not to be shaken by the first rough steps. */
-    if (s.stride->goal.control == 0 && sampler->families[member->family].branch_count > 1)
-        s.prior *= 5;
+    if (sampler->families[member->family].branch_count > 1)
+        s.prior *= s.stride->copy_damping / s.stride->damping;
     double record = 1;
     for (size_t slot = 0; slot < FF_SLOTS; slot++) {
         const double own = branch->factor[slot].count ? step_factor(&s, leader, slot) : 1;

@@ -20,6 +20,7 @@ typedef struct {
     /* A record that rests on this many points, times the variance of a point's term, is half
      * believed; the rest is taken from the level above it. */
     double damping;
+    double copy_damping; /* the same for branches with copies, which are set more finely */
     /* How far the record of a minor branch or shape is lowered, so that one that others can stand
      * in for fades and can then be pruned. */
     double pressure;

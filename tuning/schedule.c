@@ -15,7 +15,11 @@
 #include "tuning/warm.h"
 
 /* A full tune draws about this many points. */
-#define FULL_POINTS KNOB("FULL", 4e6)
+#define FULL_POINTS KNOB("FULL", 2.4e6)
+/* A warm start that fits draws this part of that. */
+#define WARM_SHARE 0.18
+/* Below this spread the weights are even enough to tune on their squares. */
+#define EVEN_SPREAD 1.5
 /* If none of this many points passes, the cuts are taken to pass nothing. */
 #define MOST_SEARCH 2e7
 
@@ -109,13 +113,26 @@ static ff_status begin(schedule *s, const ff_tune *old, ff_error *error) {
 }
 
 static ff_stride rough_stride(const schedule *s, double power) {
-    const bool even = spread_of(s) < KNOB("CTRL", 1.5);
-    return (ff_stride){.goal = {.power = power, .cap = KNOB("CAP0", 100), .control = even},
+    ff_stride stride = {.goal = {.power = power, .cap = KNOB("CAP0", 100), .control = spread_of(s) < EVEN_SPREAD},
+                        .scope = s->budget->scope,
+                        .rate = KNOB("RATE0", 1),
+                        .momentum = power == 1 ? KNOB("MOM0", 0.3) : KNOB("MOM1", 0.6),
+                        .damping = power == 1 ? KNOB("DAMP0", 3) : KNOB("DAMP1", 5),
+                        .copy_damping = KNOB("CDAMP", 40),
+                        .floors = s->warm ? LOW_FLOORS : HIGH_FLOORS};
+    stride.floors.family = HIGH_FLOORS.family;
+    return stride;
+}
+
+static ff_stride fine_stride(const schedule *s, double rate) {
+    const bool unweighting = s->session->options->objective == FF_OBJECTIVE_UNWEIGHTING;
+    return (ff_stride){.goal = {.power = unweighting ? KNOB("UPOW", 4) : KNOB("VPOW", 2), .cap = unweighting ? KNOB("UCAP", 300) : KNOB("CAP", 300), .control = spread_of(s) < 2 * EVEN_SPREAD},
                        .scope = s->budget->scope,
-                       .rate = KNOB("RATE0", 1),
-                       .momentum = KNOB("MOM0", 0.3),
-                       .damping = KNOB("DAMP0", 3),
-                       .floors = s->warm ? (ff_floors){HIGH_FLOORS.family, LOW_FLOORS.shape, LOW_FLOORS.bin} : HIGH_FLOORS};
+                       .rate = rate * KNOB("RATE", 1),
+                       .momentum = KNOB("MOM", 0.7),
+                       .damping = KNOB("DAMP", 20),
+                       .copy_damping = KNOB("DAMP", 20),
+                       .floors = {LOW_FLOORS.family, KNOB("FS", 0.002), KNOB("FB", 0.01)}};
 }
 
 /* From a cold start w^2 rests on a few points, so the first steps use w in its place. */
@@ -123,92 +140,127 @@ static ff_status explore(schedule *s, ff_error *error) {
     double points = fmin(2 * FF_BLOCK, s->planned / 100), best = INFINITY;
     for (int round = 0, stalled = 0; round < 20 && stalled < 3; round++) {
         const double spread = spread_of(s);
-        if (round >= (s->warm ? 1 : 2) && spread < KNOB("GOOD", 1.5))
+        if ((round >= (s->warm ? 1 : 2) && spread < EVEN_SPREAD) ||
+            (double)s->session->points > 0.45 * (double)s->budget->most_points)
             break;
         stalled = spread < 0.85 * best || round < 4 ? 0 : stalled + 1;
         best = round > 0 ? fmin(best, spread) : best;
         /* Each step wants some points that pass. */
         const double needed = fmin(50 / fmax(s->session->cut_efficiency, 1e-9), 1e6);
         const ff_stride stride = rough_stride(s, 1);
-        if ((double)s->session->points > 0.45 * (double)s->budget->most_points)
-            break;
         FF_TRY(take_steps(s, &stride, 3 * fmax(points, needed), 3, error));
-        points = fmin(points * 1.4, 1e5);
+        points = fmin(points * 1.4, 5e4);
     }
     return FF_OK;
 }
 
-/* The points that pruning is based on. */
+/* The points that a pruning is based on. Uneven weights need more. */
 static double pruning_points(const schedule *s) {
-    const double wanted = serves_one_run(s) ? fmax(0.05 * run_points(s), 16384) : INFINITY;
-    return fmin(fmin(wanted, s->planned / 30), 1.5e5);
+    const double least = 12000 * fmin(1 + pow(spread_of(s), 2), 10);
+    const double repaid = serves_one_run(s) ? 0.05 * run_points(s) : INFINITY;
+    const double wanted = fmax(fmin(repaid, s->planned / 25), least);
+    return fmin(wanted, (double)s->budget->most_points / 12);
 }
 
-/* A removal must be judged on enough points of its own. */
+/* A removal is judged only on a sample that is worth enough points of equal weight. */
 static bool can_judge(const schedule *s, double points) {
-    return (double)afford(s, points) * s->session->cut_efficiency >= 4000;
+    return (double)afford(s, points) >= 3000 * (1 + pow(spread_of(s), 2));
 }
 
+/* Steps under which whatever others can stand in for fades. */
 static ff_status press(schedule *s, double points, ff_error *error) {
     ff_stride stride = rough_stride(s, 2);
     stride.pressure = KNOB("PRESS", 0.15);
-    stride.damping = KNOB("DAMP1", 5);
-    stride.momentum = KNOB("MOM1", 0.6);
     ff_settle(s->session, &stride.floors);
-    return take_steps(s, &stride, points, fmax(fmin(round(points / KNOB("PB", 4096)), KNOB("PS", 16)), 2), error);
+    return take_steps(s, &stride, points, fmax(fmin(round(points / KNOB("PB", 4096)), 16), 2), error);
+}
+
+/* The part of the mixture that is in branches with copies: after a warm start, the old tune's. */
+static double share_of_copies(const ff_sampler *sampler) {
+    double share = 0;
+    for (size_t b = 0; b < sampler->bundle_count; b++)
+        share += sampler->bundles[b].width > 1 ? sampler->bundles[b].p : 0;
+    return share;
 }
 
 static ff_status prune(schedule *s, ff_error *error) {
     ff_session *session = s->session;
-    const double points = pruning_points(s), daring = KNOB("DARE", 1);
     for (int stage = 0; stage < 2; stage++) {
-        FF_TRY(press(s, points / 2, error));
-        if (!can_judge(s, points))
+        FF_TRY(press(s, pruning_points(s) / (s->warm ? 1 : 2), error));
+        if (!can_judge(s, pruning_points(s)))
             return FF_OK;
         if (stage == 0)
             FF_TRY(ff_probe_light_electron(session, 2, error));
-        FF_TRY(ff_prune_branches(session, afford(s, points), daring, error));
+        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE", 1), error));
+        /* An old tune that still fits needs only to be touched up. */
+        if (s->warm && share_of_copies(session->source->sampler) > 0.85)
+            return ff_grow_defensive(session, error);
     }
-    FF_TRY(press(s, points, error));
-    if (can_judge(s, points))
-        FF_TRY(ff_prune_shapes(session, afford(s, fmin(points, 6e4)), KNOB("SDARE", 2), error));
+    if (s->warm)
+        s->planned = fmin(FULL_POINTS * s->budget->effort, (double)s->budget->most_points);
+    s->warm = false;
+    FF_TRY(press(s, pruning_points(s), error));
+    if (can_judge(s, pruning_points(s)))
+        FF_TRY(ff_prune_shapes(session, afford(s, fmin(pruning_points(s), 6e4)), KNOB("SDARE", 2), error));
     return ff_grow_defensive(session, error);
 }
 
-static ff_stride fine_stride(const schedule *s, double rate) {
-    const bool unweighting = s->session->options->objective == FF_OBJECTIVE_UNWEIGHTING;
-    return (ff_stride){.goal = {.power = unweighting ? KNOB("UPOW", 4) : 2, .cap = unweighting ? KNOB("UCAP", 300) : KNOB("CAP", 300), .control = 1},
-                       .scope = s->budget->scope,
-                       .rate = rate * KNOB("RATE", 1),
-                       .momentum = KNOB("MOM", 0.7),
-                       .damping = KNOB("DAMP", 20),
-                       .floors = LOW_FLOORS};
+/* One round of refining. The early ones still change the structure. */
+static ff_status refine_round(schedule *s, int round, int rounds, double points, ff_error *error) {
+    ff_session *session = s->session;
+    const bool reshaping = s->budget->scope == FF_TUNE_ALL && !s->warm && round < rounds / 2;
+    const double copies = rounds * points / KNOB("PERCOPY", 3e4);
+    if (reshaping && round % 2 == 0 && session->card->sampler.bins > 1)
+        FF_TRY(ff_grow_copies(session, round + 2 < rounds / 2 ? copies / 2 : copies, error));
+    /* Ever shorter steps average the noise away. */
+    const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds);
+    ff_stride stride = fine_stride(s, rate);
+    const bool pruning = reshaping && rounds >= 4;
+    if (pruning) {
+        stride.pressure = KNOB("PRESS2", 0.03);
+        stride.floors.family = HIGH_FLOORS.family;
+    }
+    FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / KNOB("BATCH", 8192)), 2), error));
+    if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
+        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE2", 1), error));
+    return FF_OK;
 }
 
 static ff_status refine(schedule *s, ff_error *error) {
     ff_session *session = s->session;
-    double left = 0.92 * s->planned - (double)session->points;
+    const bool by_nlopt = session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
+    const double capped = (double)s->budget->most_points * (by_nlopt ? 0.72 : 0.86);
+    double left = fmin(0.86 * s->planned, capped) - (double)session->points;
     if (serves_one_run(s))
-        left = fmin(left, 0.2 * run_points(s));
-    const int rounds = left > 1e6 ? 8 : left > 1e5 ? 4 : 2;
-    const double copies = left / KNOB("PERCOPY", 4e4), batch = KNOB("BATCH", 8192);
-    left = fmax(left, 2 * fmin(4096, s->planned / 20));
+        left = fmin(left, 0.25 * run_points(s));
+    /* A hard search for the integrand does not come out of the time for refining. */
+    left = fmax(left, fmin(serves_one_run(s) ? 8192 : 0.3 * s->planned, capped - (double)session->points));
+    const int rounds = left > 8e5 ? 8 : left > 1e5 ? 4 : 2;
+    double before = INFINITY;
     for (int round = 0; round < rounds; round++) {
-        if (s->budget->scope == FF_TUNE_ALL && session->card->sampler.bins > 1 && (round == 0 || round == 2))
-            FF_TRY(ff_grow_copies(session, round ? copies : copies / 2, error));
-        const double remaining = (double)(rounds - round) / rounds;
-        ff_stride stride = fine_stride(s, round == rounds - 1 ? KNOB("LAST", 0.1) : fmin(1, KNOB("DECAY", 1.5) * remaining));
-        const double points = left / rounds;
-        const bool pruning = s->budget->scope == FF_TUNE_ALL && rounds >= 4 && round < rounds / 2;
-        if (pruning) {
-            stride.pressure = KNOB("PRESS2", 0.03);
-            stride.floors.family = HIGH_FLOORS.family;
-        }
-        FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / batch), 2), error));
-        if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
-            FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE2", 1), error));
+        FF_TRY(refine_round(s, round, rounds, left / rounds, error));
+        /* When a round gains next to nothing, only the last one is left. */
+        const double variance = pow(spread_of(s), 2);
+        if (round < rounds - 2 && (variance < 1e-4 || (round >= rounds / 2 && variance > 0.995 * before && session->options->objective == FF_OBJECTIVE_VARIANCE)))
+            round = rounds - 2;
+        before = variance;
     }
-    return FF_OK;
+    const uint64_t stored = afford(s, 0.14 * fmin(s->planned, 2 * left));
+    if (!by_nlopt || stored < 100)
+        return FF_OK;
+    const ff_stride stride = fine_stride(s, 1);
+    return ff_optimise(session, &stride, stored - stored / 4, stored / 4, error);
+}
+
+static ff_status finish(schedule *s, ff_error *error) {
+    ff_session *session = s->session;
+    double points = 0.08 * s->planned;
+    if (serves_one_run(s))
+        points = fmin(points, fmax(0.03 * run_points(s), 8192));
+    points = fmax(points, 200 / fmax(session->cut_efficiency, 1e-4));
+    FF_TRY(ff_probe_light_electron(session, (uint64_t)fmin(1 + points / 3e4, 8), error));
+    points = fmin(points, (double)(s->budget->most_points - session->points));
+    return ff_freeze(session, (uint64_t)points, error);
 }
 
 ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budget *budget,
@@ -217,21 +269,13 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
                   .budget = budget,
                   .planned = fmin(FULL_POINTS * budget->effort, (double)budget->most_points)};
     FF_TRY(begin(&s, old, error));
-    if (budget->scope != FF_TUNE_NOTHING) {
-        FF_TRY(explore(&s, error));
-        if (budget->scope == FF_TUNE_ALL)
-            FF_TRY(prune(&s, error));
-        FF_TRY(refine(&s, error));
-    }
-    if (session->options->method == FF_METHOD_NLOPT) {
-        const ff_stride stride = fine_stride(&s, 1);
-        FF_TRY(ff_optimise(session, &stride, afford(&s, 0.1 * s.planned), afford(&s, 0.03 * s.planned), error));
-    }
-    double points = 0.08 * s.planned;
-    if (serves_one_run(&s))
-        points = fmin(points, fmax(0.03 * run_points(&s), 8192));
-    points = fmax(points, 200 / fmax(session->cut_efficiency, 1e-4));
-    FF_TRY(ff_probe_light_electron(session, (uint64_t)fmin(1 + points / 3e4, 8), error));
-    return ff_freeze(session, (uint64_t)fmin(points, (double)(budget->most_points - session->points)),
-                     error);
+    if (s.warm && budget->most_points == UINT64_MAX)
+        s.planned *= WARM_SHARE;
+    if (budget->scope == FF_TUNE_NOTHING)
+        return finish(&s, error);
+    FF_TRY(explore(&s, error));
+    if (budget->scope == FF_TUNE_ALL)
+        FF_TRY(prune(&s, error));
+    FF_TRY(refine(&s, error));
+    return finish(&s, error);
 }
