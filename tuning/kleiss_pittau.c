@@ -180,8 +180,13 @@ void ff_settle(ff_session *session, const ff_floors *floors) {
 
 ff_status ff_kleiss_pittau_step(ff_session *session, const ff_stride *stride, uint64_t points,
                                 ff_error *error) {
-    ff_sample sample = {.points = points, .goal = &stride->goal};
-    const ff_status status = ff_sample_draw(session, &sample, error);
+    ff_buffer kept = {0};
+    const ff_keeper keeper = {.block = ff_hunt_keep, .kept = &kept};
+    ff_sample sample = {.points = points, .goal = &stride->goal, .keeper = stride->hunt ? &keeper : NULL};
+    ff_status status = ff_sample_draw(session, &sample, error);
+    if (status == FF_OK && stride->hunt)
+        status = ff_hunt_step(stride->hunt, session, &kept, &sample.flows, error);
+    ff_buffer_release(&kept);
     const ff_flows *flows = &sample.flows;
     if (status == FF_OK && isnormal(flows->sum_terms) && isnormal(flows->sum_term_squares)) {
         const double mean_square =

@@ -2,7 +2,7 @@
 #ifndef FF_TUNING_KLEISS_PITTAU_H
 #define FF_TUNING_KLEISS_PITTAU_H
 
-#include "tuning/sample.h"
+#include "tuning/hunt.h"
 #include "tuning/tuner.h"
 
 /* The least that a coefficient may be. */
@@ -25,6 +25,7 @@ typedef struct {
      * in for fades and can then be pruned. */
     double pressure;
     ff_floors floors;
+    ff_hunt *hunt; /* or NULL */
 } ff_stride;
 
 /* Draws `points` and takes one step. */

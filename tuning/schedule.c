@@ -29,6 +29,7 @@ typedef struct {
     double planned;  /* points in all */
     ff_moments last; /* of the last step */
     bool warm;
+    ff_hunt *hunt; /* for the unweighting objective */
 } schedule;
 
 static const ff_floors HIGH_FLOORS = {.family = 0.002, .shape = 0.02, .bin = 0.1};
@@ -126,7 +127,7 @@ static ff_stride rough_stride(const schedule *s, double power) {
 
 static ff_stride fine_stride(const schedule *s, double rate) {
     const bool unweighting = s->session->options->objective == FF_OBJECTIVE_UNWEIGHTING;
-    return (ff_stride){.goal = {.power = unweighting ? KNOB("UPOW", 4) : KNOB("VPOW", 2), .cap = unweighting ? KNOB("UCAP", 300) : KNOB("CAP", 300), .control = spread_of(s) < 2 * EVEN_SPREAD},
+    return (ff_stride){.goal = {.power = unweighting ? KNOB("UPOW", 3) : KNOB("VPOW", 2), .cap = unweighting ? KNOB("UCAP", 300) : KNOB("CAP", 300), .control = spread_of(s) < 2 * EVEN_SPREAD},
                        .scope = s->budget->scope,
                        .rate = rate * KNOB("RATE", 1),
                        .momentum = KNOB("MOM", 0.7),
@@ -216,11 +217,14 @@ static ff_status refine_round(schedule *s, int round, int rounds, double points,
     const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds);
     ff_stride stride = fine_stride(s, rate);
     const bool pruning = reshaping && rounds >= 4;
+    stride.hunt = s->hunt;
     if (pruning) {
         stride.pressure = KNOB("PRESS2", 0.03);
         stride.floors.family = HIGH_FLOORS.family;
     }
     FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / KNOB("BATCH", 8192)), 2), error));
+    if (s->hunt && pruning && round % 2 == 1)
+        s->hunt->count = 0;
     if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
         FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE2", 1), error));
     return FF_OK;
@@ -276,6 +280,10 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
     FF_TRY(explore(&s, error));
     if (budget->scope == FF_TUNE_ALL)
         FF_TRY(prune(&s, error));
-    FF_TRY(refine(&s, error));
+    if (session->options->objective == FF_OBJECTIVE_UNWEIGHTING && !(s.hunt = calloc(1, sizeof *s.hunt)))
+        return FF_FAIL_MEMORY(error);
+    const ff_status status = refine(&s, error);
+    free(s.hunt);
+    FF_TRY(status);
     return finish(&s, error);
 }

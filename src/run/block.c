@@ -220,3 +220,9 @@ ff_status ff_block_map(ff_block *block, const ff_source *source, const double *c
     ff_sampler_map(source->sampler, cube, count, block->scratch, block->draws);
     return finish(block, source, count, error);
 }
+
+ff_status ff_block_replay(ff_block *block, const ff_source *source, size_t count, ff_error *error) {
+    lap(block, FF_STAGES);
+    ff_sampler_build(source->sampler, count, block->scratch, block->draws);
+    return finish(block, source, count, error);
+}

@@ -58,5 +58,7 @@ ff_status ff_block_fill(ff_block *block, const ff_source *source, ff_stream stre
 /* The same from FF_CUBE_DIMENSIONS uniform numbers a point, by ff_sampler_map. */
 ff_status ff_block_map(ff_block *block, const ff_source *source, const double *cube, size_t count,
                        ff_error *error);
+/* The same from the picks, turns and branches that the caller has put in the block's `draws`. */
+ff_status ff_block_replay(ff_block *block, const ff_source *source, size_t count, ff_error *error);
 
 #endif

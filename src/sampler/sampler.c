@@ -11,16 +11,21 @@ ff_scratch *ff_scratch_create(void) {
     return scratch;
 }
 
-void ff_sampler_draw(const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
-                     ff_scratch *scratch, ff_draws *draws) {
-    FF_KERNEL_FOR(ff_pick_cells, sampler->simd)(sampler, stream, block, count, scratch, draws);
-    size_t first = 0;
-    for (size_t f = 0; f < sampler->family_count; first = scratch->family_end[f++]) {
+void ff_sampler_build(const ff_sampler *sampler, size_t count, ff_scratch *scratch, ff_draws *draws) {
+    for (size_t first = 0, size; first < count; first += size) {
+        const size_t f = sampler->members[draws->branch[first]].family;
+        for (size = 1; first + size < count && sampler->members[draws->branch[first + size]].family == f;)
+            size++;
         const ff_family *family = &sampler->families[f];
-        const size_t size = scratch->family_end[f] - first;
         FF_KERNEL_FOR(ff_build_points, sampler->simd)(sampler, family, first, size, scratch, draws);
     }
     draws->points.count = count;
+}
+
+void ff_sampler_draw(const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
+                     ff_scratch *scratch, ff_draws *draws) {
+    FF_KERNEL_FOR(ff_pick_cells, sampler->simd)(sampler, stream, block, count, scratch, draws);
+    ff_sampler_build(sampler, count, scratch, draws);
 }
 
 void ff_sampler_map(const ff_sampler *sampler, const double *cube, size_t count,
@@ -36,8 +41,7 @@ void ff_sampler_map(const ff_sampler *sampler, const double *cube, size_t count,
         draws->place[i] = i;
         draws->branch[i] = 0;
     }
-    FF_KERNEL_FOR(ff_build_points, sampler->simd)(sampler, family, 0, count, scratch, draws);
-    draws->points.count = count;
+    ff_sampler_build(sampler, count, scratch, draws);
 }
 
 size_t ff_sampler_tile_size(const ff_sampler *sampler) {
