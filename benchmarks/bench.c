@@ -13,8 +13,9 @@
 
 enum {
     DEFAULT_SEED = 1,
-    DEFAULT_POINTS = 1 << 18,
-    BASELINE_TUNING_POINTS = 500000, /* the lesser methods have few coefficients to find */
+    DEFAULT_POINTS = 1 << 17,
+    BASELINE_TUNING_POINTS = 250000,  /* the lesser methods have few coefficients to find */
+    STANDARD_TUNING_POINTS = 1000000, /* for the full tuner, to keep the standard run short */
     POLLS_A_MEMORY_SAMPLE = 32
 };
 
@@ -55,6 +56,7 @@ _Static_assert(FF_COUNT(METHODS) < FF_BENCH_MAX_METHODS, "a case needs a row for
 /* Stands between the work and the caller's callbacks. */
 typedef struct {
     const ff_options *caller;
+    uint64_t full_tuning_points; /* 0 leaves it to the tuner */
     ff_memory_watch memory;
     unsigned polls;
     bool pass_notes; /* each method would repeat the same notes on the card */
@@ -82,8 +84,9 @@ static ff_options working_options(watcher *watch, const method *way) {
     options.points = options.events = 0;
     options.precision = 0;
     options.method = way->optimiser;
-    if (way->scope != FF_TUNE_ALL && options.tuning_points == 0)
-        options.tuning_points = BASELINE_TUNING_POINTS;
+    if (options.tuning_points == 0)
+        options.tuning_points =
+            way->scope == FF_TUNE_ALL ? watch->full_tuning_points : BASELINE_TUNING_POINTS;
     options.on_progress = NULL;
     options.on_interrupt = watch_poll;
     options.on_message = watch_message;
@@ -179,7 +182,7 @@ ff_status ff_bench_run(const char *const *paths, size_t count, const char *const
     if (made)
         made->cases = calloc(cases, sizeof *made->cases);
     ff_status status = made && made->cases && given ? FF_OK : FF_FAIL_MEMORY(error);
-    watcher watch = {.caller = &caller};
+    watcher watch = {.caller = &caller, .full_tuning_points = count ? 0 : STANDARD_TUNING_POINTS};
     for (size_t i = 0; status == FF_OK && i < cases; i++) {
         status = read_case(count ? paths[i] : NULL, i, settings, setting_count,
                            &made->cases[made->case_count++], &given[i], error);

@@ -137,8 +137,8 @@ def execute(command: Sequence[str], environment: Mapping[str, str] | None = None
 class Fourfold:
     """The program, on one thread unless told otherwise, with a cache in a work folder.
 
-    Tunes and seeded runs repeat bit for bit, so the cache is keyed by the program's own bytes and
-    the arguments. Threads may share one of these.
+    Tunes and seeded runs repeat bit for bit, so the cache is keyed by the arguments and the bytes
+    of the program and its library. Threads may share one of these.
     """
 
     def __init__(self, program: Path, work: Path) -> None:
@@ -146,7 +146,10 @@ class Fourfold:
             sys.exit(f"{program}: no such program; build it, or name it with --program")
         self.program = program.resolve()
         self.work = work
-        self.cache = work / "cache" / hashlib.sha256(program.read_bytes()).hexdigest()[:12]
+        folder = self.program.parent
+        libraries = [*folder.glob("libfourfold.so"), *folder.parent.glob("lib*/libfourfold.so")]
+        code = b"".join(path.read_bytes() for path in [self.program, *libraries])
+        self.cache = work / "cache" / hashlib.sha256(code).hexdigest()[:12]
         self.cache.mkdir(parents=True, exist_ok=True)
         self._locks: dict[Path, threading.Lock] = {}
 
