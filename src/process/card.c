@@ -1,5 +1,7 @@
 /* A card as a whole: reading, writing, copying and comparing it, part by part. */
+#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "process/card_parts.h"
 
@@ -62,20 +64,37 @@ static ff_status read_comment(ff_json at, ff_card *card, ff_error *error) {
     return ff_buffer_finish(&text, &card->comment, error);
 }
 
-static ff_status refuse_other_files(ff_json root, ff_error *error) {
-    const cJSON *format = ff_json_get(root, "format").item;
+/* Refuses a file whose format, at the start of `text`, is one of fourfold's own. */
+static ff_status refuse_format(const char *name, const char *text, ff_error *error) {
     const char *const prefix = "fourfold-";
-    if (!cJSON_IsString(format) || strncmp(format->valuestring, prefix, strlen(prefix)) != 0)
+    if (!text || strncmp(text, prefix, strlen(prefix)) != 0)
         return FF_OK;
-    char kind[FF_EXCERPT_SIZE];
-    return FF_JSON_FAIL(
-        root, error,
-        "this is a %s file, and a card is wanted here; give the card that it was made from",
-        ff_text_excerpt(format->valuestring + strlen(prefix), kind));
+    const char *kind = text + strlen(prefix);
+    return FF_FAIL(
+        error, FF_BAD_INPUT,
+        "%s: this is a %.*s file, and a card is wanted here; give the card that it was made from",
+        name, (int)strspn(kind, "abcdefghijklmnopqrstuvwxyz"), kind);
+}
+
+/* A tune is often larger than a card may be, and its size would be the wrong thing to report. */
+static ff_status refuse_large_format(const char *path, ff_error *error) {
+    struct stat about;
+    if (!path || stat(path, &about) != 0 || !S_ISREG(about.st_mode) ||
+        (size_t)about.st_size <= FF_CARD_LIMIT)
+        return FF_OK;
+    char start[128] = "";
+    FILE *file = fopen(path, "rbe");
+    if (file) {
+        start[fread(start, 1, sizeof start - 1, file)] = 0;
+        fclose(file);
+    }
+    return refuse_format(path, strstr(start, "\"format\"") ? strstr(start, "fourfold-") : NULL,
+                         error);
 }
 
 static ff_status read_parts(ff_json root, ff_card *card, ff_error *error) {
-    FF_TRY(refuse_other_files(root, error));
+    FF_TRY(
+        refuse_format(card->name, cJSON_GetStringValue(ff_json_get(root, "format").item), error));
     FF_TRY(ff_json_keys(root, FF_NAMES(keys), error));
     FF_TRY(read_comment(ff_json_get(root, "comment"), card, error));
     FF_TRY(ff_card_read_model(root, card, error));
@@ -148,7 +167,9 @@ static ff_status from_tree(ff_status status, cJSON *tree, const char *name,
 ff_status ff_card_read(const char *path, const char *const *settings, size_t setting_count,
                        ff_card **card, ff_error *error) {
     cJSON *tree = NULL;
-    const ff_status status = ff_json_read(path, FF_CARD_LIMIT, &tree, error);
+    ff_status status = refuse_large_format(path, error);
+    if (status == FF_OK)
+        status = ff_json_read(path, FF_CARD_LIMIT, &tree, error);
     return from_tree(status, tree, path, settings, setting_count, card, error);
 }
 

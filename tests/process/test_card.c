@@ -220,6 +220,22 @@ static void limits_are_as_stated(void **state) {
     assert_int_equal(parse_list("histograms", large, 11, &error), FF_BAD_INPUT);
 }
 
+static void a_large_tune_is_called_a_tune(void **state) {
+    (void)state;
+    const char *const starts[] = {"\"format\": \"fourfold-tune\"", "\"sqrt_s\": 190"};
+    const char *const messages[] = {"big.json: this is a tune file", "1 MB"};
+    for (size_t k = 0; k < FF_COUNT(starts); k++) {
+        ff_buffer text = {0};
+        ff_card *card = NULL;
+        ff_error error;
+        ff_buffer_printf(&text, "{%s%*s}", starts[k], 1 << 20, "");
+        scratch_write("big.json", text.data);
+        ff_buffer_release(&text);
+        assert_int_equal(ff_card_read("big.json", NULL, 0, &card, &error), FF_BAD_INPUT);
+        assert_contains(error.message, messages[k]);
+    }
+}
+
 static void settings_edit_the_card(void **state) {
     (void)state;
     static const struct {
@@ -363,6 +379,7 @@ int main(void) {
         cmocka_unit_test(ways_of_typing_give_one_card),
         cmocka_unit_test(faults_name_their_place),
         cmocka_unit_test(limits_are_as_stated),
+        cmocka_unit_test(a_large_tune_is_called_a_tune),
         cmocka_unit_test(settings_edit_the_card),
         cmocka_unit_test(differences_are_by_meaning),
         cmocka_unit_test(a_plugin_is_found_from_the_card),
