@@ -1,0 +1,16 @@
+add_library(fuzz_readers STATIC fuzz/readers.c fuzz/mutate.c)
+target_include_directories(fuzz_readers PUBLIC .)
+target_link_libraries(fuzz_readers PUBLIC fourfold_static)
+target_link_libraries(fuzz.mutations PRIVATE fuzz_readers)
+
+# Every build compiles the entry points, so that they cannot rot; only a fuzzing build links them.
+foreach(reader card tune result checkpoint)
+  if(FOURFOLD_FUZZ)
+    add_executable(fuzz_${reader}s fuzz/target.c)
+    target_link_options(fuzz_${reader}s PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${reader}s OBJECT fuzz/target.c)
+  endif()
+  target_compile_definitions(fuzz_${reader}s PRIVATE FUZZ_READER=fuzz_${reader})
+  target_link_libraries(fuzz_${reader}s PRIVATE fuzz_readers)
+endforeach()

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Fuzzes readers under ASan and UBSan: run.sh [SECONDS [cards|tunes|results|checkpoints ...]]
+# The corpus grows in build-fuzz/corpus/, and an input that fails is left in build-fuzz/.
+set -euo pipefail
+root=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../..
+seconds=${1-60}
+readers=("${@:2}")
+((${#readers[@]})) || readers=(cards tunes results checkpoints)
+
+cmake -S "$root" -B "$root/build-fuzz" -DCMAKE_C_COMPILER=clang -DFOURFOLD_FUZZ=ON -DFOURFOLD_MPI=OFF
+cd "$root/build-fuzz"
+for reader in "${readers[@]}"; do
+    cmake --build . --target "fuzz_$reader"
+    mkdir -p "corpus/$reader"
+    if [[ $reader == cards ]]; then
+        cp ../tuning/cards/*.json ../tests/fuzz/every_key.json corpus/cards
+    else
+        cp ../tests/data/"${reader%s}"*_v[0-9]*.json "corpus/$reader"
+    fi
+    "tests/fuzz_$reader" "corpus/$reader" -max_total_time="$seconds" -timeout=20 \
+        -artifact_prefix="$reader-"
+done
