@@ -115,15 +115,20 @@ static ff_status expected(ff_json at, const char *what, ff_error *error) {
     return FF_JSON_FAIL(at, error, "found %s; write %s", describe(at.item, text), what);
 }
 
+/* NULL unless there is a string here. */
+static const char *text_at(ff_json at) {
+    return at.item && cJSON_IsString(at.item) ? at.item->valuestring : NULL;
+}
+
 static ff_status any_number(ff_json at, double *value, ff_error *error) {
     *value = 0;
-    if (cJSON_IsNumber(at.item)) {
+    if (at.item && cJSON_IsNumber(at.item)) {
         *value = at.item->valuedouble;
         return FF_OK;
     }
-    if (!cJSON_IsString(at.item))
+    const char *text = text_at(at);
+    if (!text)
         return expected(at, "a number", error);
-    const char *text = at.item->valuestring;
     if (ff_number_parse(text, value))
         return FF_OK;
     const size_t length = ff_number_scan(text, value);
@@ -184,7 +189,7 @@ ff_status ff_json_index(ff_json at, size_t min, size_t max, size_t *value, ff_er
 ff_status ff_json_count(ff_json at, uint64_t *value, ff_error *error) {
     char digits[FF_NUMBER_SIZE] = "";
     *value = 0;
-    if (cJSON_IsNumber(at.item))
+    if (at.item && cJSON_IsNumber(at.item))
         ff_number_format(digits, at.item->valuedouble);
     if (at.item && ff_count_parse(at.item->valuestring ? at.item->valuestring : digits, value))
         return FF_OK;
@@ -192,7 +197,7 @@ ff_status ff_json_count(ff_json at, uint64_t *value, ff_error *error) {
 }
 
 ff_status ff_json_bool(ff_json at, bool *value, ff_error *error) {
-    const char *text = cJSON_IsString(at.item) ? at.item->valuestring : "";
+    const char *text = text_at(at) ? text_at(at) : "";
     *value = cJSON_IsTrue(at.item) || ff_text_equal(text, "true");
     if (*value || cJSON_IsFalse(at.item) || ff_text_equal(text, "false"))
         return FF_OK;
@@ -200,12 +205,12 @@ ff_status ff_json_bool(ff_json at, bool *value, ff_error *error) {
 }
 
 ff_status ff_json_string(ff_json at, const char **value, ff_error *error) {
-    *value = cJSON_IsString(at.item) ? at.item->valuestring : "";
-    return cJSON_IsString(at.item) ? FF_OK : expected(at, "text in double quotes", error);
+    *value = text_at(at) ? text_at(at) : "";
+    return text_at(at) ? FF_OK : expected(at, "text in double quotes", error);
 }
 
 ff_status ff_json_choice(ff_json at, ff_names names, size_t *row, ff_error *error) {
-    const char *word = cJSON_IsString(at.item) ? at.item->valuestring : "";
+    const char *word = text_at(at) ? text_at(at) : "";
     *row = ff_names_find(names, word);
     if (*row < names.count)
         return FF_OK;

@@ -135,7 +135,7 @@ static void print_scalar(const cJSON *item, ff_buffer *text) {
     char digits[FF_NUMBER_SIZE];
     if (cJSON_IsString(item))
         print_string(item->valuestring, text);
-    else if (item && item->valuestring)
+    else if (item->valuestring)
         ff_buffer_puts(text, item->valuestring);
     else if (cJSON_IsNumber(item) && isfinite(item->valuedouble))
         ff_buffer_append(text, digits, ff_number_format(digits, item->valuedouble));
