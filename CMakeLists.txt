@@ -72,7 +72,7 @@ if(kernels)
   endif()
 endif()
 
-# The tests reach internal functions through this one.
+# For the program, and for the tests, which reach internal functions.
 add_library(fourfold_static STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(fourfold_static PUBLIC fourfold_settings)
 
@@ -87,15 +87,10 @@ target_link_libraries(fourfold_shared PRIVATE fourfold_settings)
 target_link_options(fourfold_shared PRIVATE
                     "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
 
-# The program reaches the library as any user does: by the public header and the exported names.
+# The program holds its own copy of the library, so that it runs wherever it is put.
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_executable(fourfold ${cli_sources})
-target_compile_definitions(fourfold PRIVATE _GNU_SOURCE)
-target_compile_options(fourfold PRIVATE ${warnings})
-target_link_libraries(fourfold PRIVATE fourfold::fourfold m)
-set_target_properties(fourfold PROPERTIES BUILD_RPATH $ORIGIN)
-# Until the whole interface is written, a missing function fails only the command that calls it.
-target_link_options(fourfold PRIVATE LINKER:--unresolved-symbols=ignore-all,-z,lazy,-E)
+target_link_libraries(fourfold PRIVATE fourfold_static)
 
 include(cmake/install.cmake)
 

@@ -3,9 +3,10 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/fourfold)
 set(data_dir ${CMAKE_INSTALL_DATADIR}/fourfold)
 
-file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(fourfold PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
-set_target_properties(fourfold fourfold_shared PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# With a run path of its own for the build tree, CMake would pad it with empty entries, and those
+# make the loader search the working directory.
+set_target_properties(fourfold fourfold_shared PROPERTIES BUILD_WITH_INSTALL_RPATH ON
+                      INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS fourfold)
 install(TARGETS fourfold_shared EXPORT fourfold)
 install(FILES src/include/fourfold.h TYPE INCLUDE)

@@ -10,7 +10,6 @@ unset LD_LIBRARY_PATH
 
 library=$(find "$prefix" -name libfourfold.so)
 test -f "$prefix/share/man/man1/fourfold.1"
-ldd "$prefix/bin/fourfold" | grep -F "libfourfold.so.1 => $prefix/"
 
 echo "The library exports what the header declares, and nothing else:"
 diff <(grep -oP '^FF_API .*?\Kff_\w+(?=\()' "$prefix/include/fourfold.h" | sort) \
@@ -31,6 +30,7 @@ export PKG_CONFIG_PATH=${library%/*}/pkgconfig
 read -ra flags <<<"$(pkg-config --cflags --libs fourfold)"
 cc "$examples/points.c" -o points "${flags[@]}" -lm
 ./points
+ldd points | grep -F "libfourfold.so.1 => $prefix/"
 c++ -x c++ -fsyntax-only "$prefix/include/fourfold.h"
 
 echo "The examples, by find_package:"
