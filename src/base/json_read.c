@@ -151,6 +151,11 @@ static ff_status read_escape(reader *in) {
         return FF_OK;
     }
     uint32_t code = escaped_code(in->at);
+    /* In Shift-JIS, Big5 and GBK the second byte of a character can be that of a backslash. */
+    if (!code && (unsigned char)in->at[-1] >= 0x80) {
+        ff_buffer_append(&in->string, in->at++, 1);
+        return FF_OK;
+    }
     if (!code)
         return unexpected(in, "text cannot hold this escape; write a backslash as \\\\");
     in->at += 6;

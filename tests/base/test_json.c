@@ -42,6 +42,8 @@ static void it_reads_what_people_save(void **state) {
     for (size_t i = 0; i < FF_COUNT(forms); i++)
         assert_reads_as(forms[i], strlen(forms[i]), clean);
 
+    assert_reads_as("[\"\x95\\ 1\"]", 8, "[\"•\\\\ 1\"]"); /* Shift-JIS */
+
     static const uint16_t wide[] = u"\uFEFF{\"a\":[1,true],\r\n\"b\":\"é // 😀\"}";
     for (size_t big = 0; big < 2; big++) {
         char bytes[sizeof wide];

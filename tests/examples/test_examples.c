@@ -16,11 +16,10 @@ typedef struct {
 /* Reads the next "sigma = A +- B" of `*text`. */
 static answer next_answer(const char **text) {
     assert_contains(*text, "sigma = ");
-    char *end;
-    const double sigma = strtod(strstr(*text, "sigma = ") + strlen("sigma = "), &end);
-    const double error = strtod(end + strlen(" +- "), &end);
-    *text = end;
-    return (answer){sigma, error};
+    const char *sigma = strstr(*text, "sigma = ") + strlen("sigma = ");
+    assert_contains(sigma, " +- ");
+    *text = strstr(sigma, " +- ") + strlen(" +- ");
+    return (answer){strtod(sigma, NULL), strtod(*text, NULL)};
 }
 
 static void assert_agrees(answer found, double expected) {
