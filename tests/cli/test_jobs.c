@@ -69,7 +69,8 @@ static void markup_stays_text(void **state) {
     (void)state;
     program_expect(0, "fourfold run tune.json --events 3 --lhe e.lhe -o r.json --seed 1 && "
                       "fourfold report tune.json r.json -o page.html");
-    assert_contains(program_expect(0, "cat page.html").out, "&lt;script&gt;alert(1)");
+    const char *unescape = "import html; print(html.unescape(open('page.html').read()))";
+    assert_contains(program_expect(0, "python3 -X utf8 -c \"%s\"", unescape).out, MARKUP);
     program_expect(1, "grep -F '<script>alert' page.html");
     const char *count_tags = "import xml.etree.ElementTree as xml; tree = xml.parse('e.lhe'); "
                              "print([len(list(tree.iter(tag))) for tag in ('event', 'script')])";
