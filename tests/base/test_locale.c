@@ -66,9 +66,9 @@ static char *whole_job(void) {
 static void a_turkish_host_gets_the_same_bytes(void **state) {
     (void)state;
     char *plain = whole_job();
-    program_expect(0, "localedef -i tr_TR -f ISO-8859-9 ./turkish");
+    program_expect(0, "localedef -i tr_TR -f ISO-8859-9 ./tr_TR");
     setenv("LOCPATH", ".", 1);
-    assert_non_null(setlocale(LC_ALL, "turkish"));
+    assert_non_null(setlocale(LC_ALL, "tr_TR"));
     unsetenv("LOCPATH");
     assert_string_equal(localeconv()->decimal_point, ",");
     char *turkish = whole_job();
