@@ -33,7 +33,7 @@ static double evaluate(unsigned size, const double *x, double *gradient, void *c
 
 /* However NLopt ends, short of memory, the best point that it saw is usable. */
 static ff_status minimise(ff_objective_function *objective, ff_error *error) {
-    const int evaluations = (int)KNOB("EVALS", 12);
+    const int evaluations = (int)KNOB("EVALS", 8);
     double *x = calloc(objective->size, sizeof *x), value;
     search s = {.objective = objective,
                 .optimiser = nlopt_create(NLOPT_LD_LBFGS, (unsigned)objective->size),

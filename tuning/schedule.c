@@ -17,9 +17,13 @@
 /* A full tune draws about this many points. */
 #define FULL_POINTS KNOB("FULL", 2.4e6)
 /* A warm start that fits draws this part of that. */
-#define WARM_SHARE 0.18
+#define WARM_SHARE 0.2
 /* Below this spread the weights are even enough to tune on their squares. */
 #define EVEN_SPREAD 1.5
+/* The tables of more branches than this outgrow the cache. */
+#define MOST_BRANCHES KNOB("MB", 160)
+/* An integrand that is dearer than this, in the cost model's units, gets fewer points. */
+#define USUAL_COST 900.0
 /* If none of this many points passes, the cuts are taken to pass nothing. */
 #define MOST_SEARCH 2e7
 
@@ -36,6 +40,12 @@ static const ff_floors HIGH_FLOORS = {.family = 0.002, .shape = 0.02, .bin = 0.1
 static const ff_floors LOW_FLOORS = {.family = 0.0005, .shape = 0.002, .bin = 0.01};
 
 static double spread_of(const schedule *s) { return ff_moments_spread(&s->last); }
+
+static void plan(schedule *s) {
+    const double dearness = fmax(ff_source_integrand_cost(s->session->source) / USUAL_COST, 1);
+    const double full = FULL_POINTS * s->budget->effort / sqrt(dearness);
+    s->planned = fmin(full * (s->warm ? WARM_SHARE : 1), (double)s->budget->most_points);
+}
 
 /* As many of `points` as the cap allows, with a part of it left for freezing. Whole blocks, if that
  * is several. */
@@ -192,14 +202,14 @@ static ff_status prune(schedule *s, ff_error *error) {
             return FF_OK;
         if (stage == 0)
             FF_TRY(ff_probe_light_electron(session, 2, error));
+        plan(s);
         FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE", 1), error));
         /* An old tune that still fits needs only to be touched up. */
         if (s->warm && share_of_copies(session->source->sampler) > 0.85)
             return ff_grow_defensive(session, error);
     }
-    if (s->warm)
-        s->planned = fmin(FULL_POINTS * s->budget->effort, (double)s->budget->most_points);
     s->warm = false;
+    plan(s);
     FF_TRY(press(s, pruning_points(s), error));
     if (can_judge(s, pruning_points(s)))
         FF_TRY(ff_prune_shapes(session, afford(s, fmin(pruning_points(s), 6e4)), KNOB("SDARE", 2), error));
@@ -210,11 +220,11 @@ static ff_status prune(schedule *s, ff_error *error) {
 static ff_status refine_round(schedule *s, int round, int rounds, double points, ff_error *error) {
     ff_session *session = s->session;
     const bool reshaping = s->budget->scope == FF_TUNE_ALL && !s->warm && round < rounds / 2;
-    const double copies = rounds * points / KNOB("PERCOPY", 3e4);
+    const double copies = fmin(rounds * points / KNOB("PERCOPY", 3e4), MOST_BRANCHES / (double)session->symmetries.count);
     if (reshaping && round % 2 == 0 && session->card->sampler.bins > 1)
         FF_TRY(ff_grow_copies(session, round + 2 < rounds / 2 ? copies / 2 : copies, error));
     /* Ever shorter steps average the noise away. */
-    const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds);
+    const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds) * (s->warm ? KNOB("WR", 0.6) : 1);
     ff_stride stride = fine_stride(s, rate);
     const bool pruning = reshaping && rounds >= 4;
     stride.hunt = s->hunt;
@@ -269,12 +279,10 @@ static ff_status finish(schedule *s, ff_error *error) {
 
 ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budget *budget,
                           ff_error *error) {
-    schedule s = {.session = session,
-                  .budget = budget,
-                  .planned = fmin(FULL_POINTS * budget->effort, (double)budget->most_points)};
+    schedule s = {.session = session, .budget = budget};
+    plan(&s);
     FF_TRY(begin(&s, old, error));
-    if (s.warm && budget->most_points == UINT64_MAX)
-        s.planned *= WARM_SHARE;
+    plan(&s);
     if (budget->scope == FF_TUNE_NOTHING)
         return finish(&s, error);
     FF_TRY(explore(&s, error));
