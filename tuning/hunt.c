@@ -1,13 +1,8 @@
 #include "tuning/hunt.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
-
-/* The power of the weight that hunters climb. At 8, a tenfold weight makes up for a probability of
- * one in a hundred million. */
-#define CLIMB KNOB("CLIMB", 8)
-/* The hunters' part in the records, beside the sample's 1. */
-#define HUNTERS_SAY KNOB("SAY", 0.6)
 
 enum { RECRUITS_A_BLOCK = 6 };
 
@@ -35,9 +30,9 @@ void ff_hunt_keep(const ff_sampler *sampler, const ff_block *block, ff_buffer *o
 
 static void recruit(ff_hunt *hunt, const ff_hunter *newcomer) {
     size_t place = hunt->count;
-    if (hunt->count == FF_HUNTERS) {
+    if (hunt->count == hunt->style.size) {
         place = 0;
-        for (size_t k = 1; k < FF_HUNTERS; k++)
+        for (size_t k = 1; k < hunt->count; k++)
             place = hunt->hunters[k].weight < hunt->hunters[place].weight ? k : place;
         memmove(hunt->hunters + place, hunt->hunters + place + 1,
                 (--hunt->count - place) * sizeof *newcomer);
@@ -115,12 +110,13 @@ static ff_status move(ff_hunt *hunt, ff_session *session, catch *c, ff_error *er
     const ff_status status = ff_block_replay(block, session->source, 2 * hunt->count, error);
     block->visit = NULL;
     block->visit_context = NULL;
+    session->points += 2 * hunt->count;
     for (size_t k = 0, kept = 0; k < hunt->count && status == FF_OK; k++) {
         ff_hunter *hunter = &hunt->hunters[k];
         hunter->weight = draws->keep[2 * k] ? fabs(block->weight[kept++]) : 0;
         const double there = draws->keep[2 * k + 1] ? fabs(block->weight[kept++]) : 0;
         const double odds =
-            pow(there / hunter->weight, CLIMB) * probability_ratio(sampler, draws, 2 * k + 1, 2 * k);
+            pow(there / hunter->weight, hunt->style.climb) * probability_ratio(sampler, draws, 2 * k + 1, 2 * k);
         if (!(ff_session_uniform(session) < odds))
             continue;
         hunter->weight = there;
@@ -140,13 +136,15 @@ ff_status ff_hunt_step(ff_hunt *hunt, ff_session *session, const ff_buffer *kept
         recruit(hunt, &newcomers[k]);
         c.threshold = fmin(c.threshold, newcomers[k].weight);
     }
+    c.threshold = fmax(c.threshold, hunt->style.least * session->scale);
     double *gradient = session->workers[0].gradient;
     memset(gradient, 0, cells * sizeof *gradient);
-    const int moves = (int)KNOB("MOVES", 2);
+    const int moves = hunt->style.moves;
     for (int k = 0; k < moves && count; k++)
         FF_TRY(move(hunt, session, &c, error));
+    if (KNOB("DH", 0) && session->next_block % 10 < 4) { double m = 0; size_t f = 0; int n[4] = {0}; for (size_t k = 0; k < hunt->count; k++) { double w = hunt->hunters[k].weight / session->scale; if (w > m) m = w, f = hunt->hunters[k].branch; n[0] += w > 5; n[1] += w > 20; n[2] += w > 100; n[3] += w > 1000; } fprintf(stderr, "H %zu max %.0f >5 %d >20 %d >100 %d >1000 %d %s\n", hunt->count, m, n[0], n[1], n[2], n[3], session->state->mixture.branches[f].name); }
     /* A few hunters barely above the threshold have little to say. */
-    const double scale = HUNTERS_SAY * flows->sum_terms / (c.sum + KNOB("HP", 0.3) * moves * FF_HUNTERS);
+    const double scale = hunt->style.say * flows->sum_terms / (c.sum + KNOB("HP", 0.3) * moves * (double)hunt->style.size);
     for (size_t cell = 0; cell < cells; cell++)
         flows->gradient[cell] += scale * gradient[cell];
     flows->sum_term_squares *= pow(1 + scale * c.sum / flows->sum_terms, 2);

@@ -18,8 +18,19 @@ typedef struct {
     size_t branch, family;
 } ff_hunter;
 
-/* Starts as {0}, and holds for one compiled sampler. */
 typedef struct {
+    size_t size; /* the most hunters, up to FF_HUNTERS */
+    int moves;   /* that each makes in a step, at two points each */
+    /* The power of the weight that they climb. At 8, a tenfold weight makes up for a probability of
+     * one in a hundred million. */
+    double climb;
+    double say;   /* their largest part in the records, beside the sample's 1 */
+    double least; /* a weight up to this many times the mean is left alone */
+} ff_hunt_style;
+
+/* Hunters hold for one compiled sampler: set `count` to 0 when the branches change. */
+typedef struct {
+    ff_hunt_style style;
     size_t count;
     ff_hunter hunters[FF_HUNTERS];
 } ff_hunt;

@@ -33,7 +33,7 @@ typedef struct {
     double planned;  /* points in all */
     ff_moments last; /* of the last step */
     bool warm;
-    ff_hunt *hunt; /* for the unweighting objective */
+    ff_hunt *hunt;
 } schedule;
 
 static const ff_floors HIGH_FLOORS = {.family = 0.002, .shape = 0.02, .bin = 0.1};
@@ -227,13 +227,13 @@ static ff_status refine_round(schedule *s, int round, int rounds, double points,
     const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds) * (s->warm ? KNOB("WR", 0.6) : 1);
     ff_stride stride = fine_stride(s, rate);
     const bool pruning = reshaping && rounds >= 4;
-    stride.hunt = s->hunt;
+    stride.hunt = s->budget->scope == FF_TUNE_ALL && points >= 2 * FF_BLOCK ? s->hunt : NULL;
     if (pruning) {
         stride.pressure = KNOB("PRESS2", 0.03);
         stride.floors.family = HIGH_FLOORS.family;
     }
     FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / KNOB("BATCH", 8192)), 2), error));
-    if (s->hunt && pruning && round % 2 == 1)
+    if (pruning && round % 2 == 1)
         s->hunt->count = 0;
     if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
         FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE2", 1), error));
@@ -244,11 +244,14 @@ static ff_status refine(schedule *s, ff_error *error) {
     ff_session *session = s->session;
     const bool by_nlopt = session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
     const double capped = (double)s->budget->most_points * (by_nlopt ? 0.72 : 0.86);
-    double left = fmin(0.86 * s->planned, capped) - (double)session->points;
+    const ff_hunt_style *hunt = &s->hunt->style;
+    const double hunting = 2.0 * hunt->moves * (double)hunt->size / KNOB("BATCH", 8192);
+    const double room = (capped - (double)session->points) / (1 + hunting);
+    double left = fmin(0.86 * s->planned - (double)session->points, room);
     if (serves_one_run(s))
         left = fmin(left, 0.25 * run_points(s));
     /* A hard search for the integrand does not come out of the time for refining. */
-    left = fmax(left, fmin(serves_one_run(s) ? 8192 : 0.3 * s->planned, capped - (double)session->points));
+    left = fmax(left, fmin(serves_one_run(s) ? 8192 : 0.3 * s->planned, room));
     const int rounds = left > 8e5 ? 8 : left > 1e5 ? 4 : 2;
     double before = INFINITY;
     for (int round = 0; round < rounds; round++) {
@@ -288,8 +291,9 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
     FF_TRY(explore(&s, error));
     if (budget->scope == FF_TUNE_ALL)
         FF_TRY(prune(&s, error));
-    if (session->options->objective == FF_OBJECTIVE_UNWEIGHTING && !(s.hunt = calloc(1, sizeof *s.hunt)))
+    if (!(s.hunt = calloc(1, sizeof *s.hunt)))
         return FF_FAIL_MEMORY(error);
+    s.hunt->style = session->options->objective == FF_OBJECTIVE_UNWEIGHTING ? (ff_hunt_style){FF_HUNTERS, (int)KNOB("UM", 2), KNOB("UC", 8), KNOB("US", 0.6), 0} : (ff_hunt_style){256, 3, KNOB("VC", 3), KNOB("VS", 0.1), KNOB("VL", 4)};
     const ff_status status = refine(&s, error);
     free(s.hunt);
     FF_TRY(status);
