@@ -42,7 +42,7 @@ from harness import (
     write_whole,
 )
 
-POINTS = 1_000_000
+POINTS = 3_000_000
 PEER_FIELDS = [
     "sigma_pb",
     "error_pb",
@@ -211,7 +211,7 @@ def scaling(sitting: Sitting) -> Table:
 
 
 def events(sitting: Sitting) -> Table:
-    count, file = sitting.scaled(200_000), sitting.fourfold.work / "events.lhe"
+    count, file = sitting.scaled(500_000), sitting.fourfold.work / "events.lhe"
     outputs = {"none": (), "plain LHE": ("--lhe", file)}
     try:
         runs = sitting.in_turns(
@@ -228,7 +228,7 @@ def events(sitting: Sitting) -> Table:
 
 
 def threads(sitting: Sitting) -> Table:
-    tune, points = sitting.fourfold.tune(card("cc20")), sitting.scaled(5 * POINTS)
+    tune, points = sitting.fourfold.tune(card("cc20")), sitting.scaled(2 * POINTS)
 
     def run(count: int, seed: int) -> Json:
         flags = ("--points", points, "--seed", seed)
