@@ -81,6 +81,16 @@ static void a_flagged_method_has_no_speed(void **state) {
     ff_card_free(one.card);
 }
 
+static void a_file_of_version_1_still_opens(void **state) {
+    (void)state;
+    ff_error error;
+    const char *path = DATA_PATH("bench_v1.json");
+    char *page = NULL;
+    assert_ok(ff_report_html(&path, 1, &page, &error));
+    assert_contains(page, "GSL VEGAS");
+    ff_text_free(page);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(honest_errors_pass_however_large),
@@ -88,6 +98,7 @@ int main(void) {
         cmocka_unit_test(a_tie_goes_to_the_larger_answer),
         cmocka_unit_test(finding_nothing_is_no_answer),
         cmocka_unit_test(a_flagged_method_has_no_speed),
+        cmocka_unit_test(a_file_of_version_1_still_opens),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
