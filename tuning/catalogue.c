@@ -145,6 +145,13 @@ static void offer_forward(offer *o, unsigned set, unsigned axis, ff_shape_kind p
 }
 
 static void offer_split(offer *o, unsigned a, unsigned b, unsigned axis) {
+    if (ff_axis_kind_of(axis) != FF_AXIS_BEAM) {
+        /* Along the recoil, massless fermions with no cut on them would leave no regulator. */
+        const bool bare = ff_axis_kind_of(axis) == FF_AXIS_RECOIL && o->process->bounds[FF_ALL_FINALS ^ a ^ b].mass.min == 0;
+        add_pole(o, FF_SHAPE_T_POWER, FF_SHAPE_T_LOG, bare ? 1e-4 * o->process->s : 0);
+        add_pole(o, FF_SHAPE_U_POWER, FF_SHAPE_U_LOG, bare ? 1e-4 * o->process->s : 0);
+        return;
+    }
     offer_forward(o, a, axis, FF_SHAPE_T_POWER, FF_SHAPE_T_LOG);
     offer_forward(o, b, axis, FF_SHAPE_U_POWER, FF_SHAPE_U_LOG);
 }
@@ -239,9 +246,29 @@ ff_topology ff_topology_image(const ff_topology *topology, const ff_symmetry *sy
  * or in the first split's beam. */
 static unsigned physical_kind(const ff_topology *t) {
     const unsigned a = 1U << t->order[0], b = 1U << t->order[1];
-    if (!t->fork)
-        return (t->order[0] * 4U + t->order[1]) * 4 + t->axis[1] * 2U + t->axis[2];
-    return 64 + (a | b) * 4 + t->axis[1] * 2U + t->axis[2];
+    const ff_axis_kind kind = ff_axis_kind_of(t->axis[2]);
+    const unsigned axes = kind == FF_AXIS_BEAM ? t->axis[1] * 2U + t->axis[2] : 3 + (unsigned)kind;
+    return (t->fork ? 16 + (a | b) : t->order[0] * 4U + t->order[1]) * 8 + axes;
+}
+
+static bool continues_beam(int pdg) {
+    return abs(pdg) == FF_PDG_ELECTRON || abs(pdg) == FF_PDG_ELECTRON + 1;
+}
+
+/* Gives a topology its axes: choices 0 to 3 are the paper's, on either beam for each later split, 4
+ * is the recoil's and 5 the boson's. Returns whether the choice is offered. */
+static bool choose_axes(const ff_process *process, unsigned choice, bool paper_only, ff_topology *t) {
+    const int first = process->pdg[t->order[0]], second = process->pdg[t->order[1]];
+    /* A forward antifermion is best seen from the e+ beam. */
+    const unsigned char beam = !t->fork && first < 0;
+    const unsigned char recoil = 2 * FF_AXIS_RECOIL, boson = 2 * FF_AXIS_BOSON;
+    t->axis[0] = beam;
+    t->axis[1] = choice < 4 ? (unsigned char)(choice / 2) : choice == 4 ? recoil : !beam;
+    t->axis[2] = (unsigned char)(choice < 4 ? (int)choice % 2 : choice == 4 ? recoil : boson + beam);
+    if (choice < 4 || paper_only)
+        return choice < 4;
+    return choice == 4 ||
+           (!t->fork && first * second < 0 && continues_beam(first) && continues_beam(second));
 }
 
 static double coupling_weight(const ff_process *process, unsigned a, unsigned b) {
@@ -268,21 +295,21 @@ static ff_status add_orbit(const ff_card *card, const ff_process *process, const
 ff_status ff_catalogue_all(const ff_card *card, const ff_process *process,
                            const ff_symmetries *symmetries, ff_mixture *mixture, ff_error *error) {
     *mixture = (ff_mixture){.bins = card->sampler.bins};
-    bool covered[128] = {false};
+    const ff_symmetries none = ff_symmetries_trivial();
+    bool covered[256] = {false};
     ff_status status = FF_OK;
-    /* The digits of `code` are: chain or fork, the four fermions, and the two later axes. */
-    for (unsigned code = 0; code < 2048 && status == FF_OK; code++) {
-        ff_topology t = {.fork = code < 1024, .axis = {0, code >> 1 & 1, code & 1}};
+    /* The digits of `code` are: chain or fork, the four fermions, and the choice of axes. */
+    for (unsigned code = 0; code < 512 * 6 && status == FF_OK; code++) {
+        ff_topology t = {.fork = code < 256 * 6};
         unsigned seen = 0;
         for (unsigned k = 0; k < FF_FINALS; k++) {
-            t.order[k] = code >> (8 - 2 * k) & 3;
+            t.order[k] = code / 6 >> (6 - 2 * k) & 3;
             seen |= 1U << t.order[k];
         }
-        if (seen != FF_ALL_FINALS || covered[physical_kind(&t)])
+        if (seen != FF_ALL_FINALS || !choose_axes(process, code % 6, !symmetries, &t) ||
+            covered[physical_kind(&t)])
             continue;
-        /* A forward antifermion is best seen from the e+ beam. */
-        t.axis[0] = !t.fork && process->pdg[t.order[0]] < 0;
-        status = add_orbit(card, process, &t, symmetries, covered, mixture, error);
+        status = add_orbit(card, process, &t, symmetries ? symmetries : &none, covered, mixture, error);
     }
     if (status != FF_OK) {
         ff_mixture_release(mixture);

@@ -95,7 +95,8 @@ static ff_status begin(schedule *s, const ff_tune *old, ff_error *error) {
     ff_session *session = s->session;
     ff_mixture *mixture = &session->state->mixture;
     const ff_process *process = session->source->process;
-    FF_TRY(ff_catalogue_all(session->card, process, &session->symmetries, mixture, error));
+    const ff_symmetries *group = s->budget->scope == FF_TUNE_ALL ? &session->symmetries : NULL;
+    FF_TRY(ff_catalogue_all(session->card, process, group, mixture, error));
     FF_TRY(ff_session_compile(session, false, error));
     ff_sample sample = {.points = afford(s, fmin(FF_BLOCK, ceil(s->planned / 10)))};
     const size_t first_count = sample.points;

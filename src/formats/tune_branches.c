@@ -40,7 +40,12 @@ static ff_status read_topology(ff_json at, ff_topology *topology, ff_error *erro
         seen |= 1U << topology->order[k];
     if (seen != FF_SETS - 1)
         return FF_JSON_FAIL(order, error, "must hold each of 0, 1, 2 and 3 once");
-    return read_indices(ff_json_get(at, "axis"), FF_SPLITS, FF_BEAMS, topology->axis, error);
+    const ff_json axis = ff_json_get(at, "axis");
+    FF_TRY(read_indices(axis, FF_SPLITS, ff_last_axis(false, 2) + 1, topology->axis, error));
+    for (size_t k = 0; k < FF_SPLITS; k++)
+        if (topology->axis[k] > ff_last_axis(topology->fork, k))
+            return FF_JSON_FAIL(axis, error, "split %zu of this branch takes an axis from 0 to %u", k + 1, ff_last_axis(topology->fork, k));
+    return FF_OK;
 }
 
 static ff_status read_kind(ff_json at, ff_slot slot, ff_shape_kind *kind, ff_error *error) {

@@ -104,12 +104,12 @@ FF_INLINE ff_vec azimuth_of(const tile *t, size_t which, size_t at) {
     return (1.0 - 2.0 * mirrored) * (which == 1 ? M_PI * unit : 2 * M_PI * (unit - 0.5));
 }
 
-static void find_split_range(const tile *t, const ff_split *split) {
+FF_INLINE void find_split_range(ff_axis_kind kind, const ff_split *split, const tile *t) {
     const double electron_mass = t->sampler->process->model.mass[FF_PDG_ELECTRON];
     ff_split_tile *kept = &t->scratch->split;
     t->scratch->span.fixed = false;
     for (size_t i = 0; i < t->count; i += FF_LANES) {
-        const ff_geometry g = ff_split_geometry(split, electron_mass, &t->scratch->sets, i);
+        const ff_geometry g = ff_split_geometry(kind, split, electron_mass, &t->scratch->sets, i);
         open_range(t, i, g.range, g.delta);
         ff_store(kept->per_tau + i, g.inverse_slope);
         for (size_t k = 0; k < 2; k++) {
@@ -119,31 +119,24 @@ static void find_split_range(const tile *t, const ff_split *split) {
     }
 }
 
-static void draw_split(const tile *t, size_t which) {
-    const ff_split *split = &t->sampler->splits[t->family->split[which]];
-    const unsigned whole = split->set[0] | split->set[1], axis = split->axis;
+FF_INLINE void build_products(ff_axis_kind kind, const ff_split *split, const tile *t) {
+    const unsigned whole = split->set[0] | split->set[1];
+    const bool at_rest = kind == FF_AXIS_RECOIL || whole == FF_ALL_FINALS; /* across the axis */
     const ff_split_tile *kept = &t->scratch->split;
     const ff_span *span = &t->scratch->span;
+    const double *sine = t->scratch->sums[0], *cosine = t->scratch->sums[1];
     ff_sets *sets = &t->scratch->sets;
-    find_split_range(t, split);
-    draw_place(t, (ff_slot)(FF_SLOT_ANGLE_1 + which));
-
-    double *sine = t->scratch->sums[0], *cosine = t->scratch->sums[1];
     for (size_t i = 0; i < t->count; i += FF_LANES) {
-        const ff_vec_pair turn = ff_sincos(azimuth_of(t, which, i));
-        ff_store(sine + i, turn.x);
-        ff_store(cosine + i, turn.y);
-    }
-    for (size_t i = 0; i < t->count; i += FF_LANES) {
-        const ff_momentum parent = ff_along(ff_momentum_load(&sets->p[whole], i), axis);
+        const ff_frame frame = ff_frame_of(kind, split, sets, i);
+        const ff_momentum parent = frame.parent;
         const ff_vec per_tau = ff_load(kept->per_tau + i);
         /* How far each product's share is above its least. */
         const ff_vec over[2] = {
             ff_fma(ff_load(span->from_low + i), per_tau, ff_load(kept->cut[0] + i)),
             ff_fma(ff_load(span->from_high + i), per_tau, ff_load(kept->cut[1] + i))};
         const ff_vec kt2 = ff_load(sets->s[whole] + i) * over[0] * over[1];
-        const ff_vec towards_x = which == 0 ? ff_splat(1) : parent.x;
-        const ff_vec scale = ff_sqrt(which == 0 ? kt2 : kt2 / ff_norm2(parent.x, parent.y));
+        const ff_vec towards_x = at_rest ? ff_splat(1) : parent.x;
+        const ff_vec scale = ff_sqrt(at_rest ? kt2 : kt2 / ff_norm2(parent.x, parent.y));
         const ff_vec along = scale * ff_load(cosine + i), across = scale * ff_load(sine + i);
         const ff_vec kx = ff_fnma(across, parent.y, along * towards_x);
         const ff_vec ky = ff_fma(across, towards_x, along * parent.y);
@@ -154,26 +147,28 @@ static void draw_split(const tile *t, size_t which) {
             const ff_vec x = ff_fma(z[k], parent.x, k ? -kx : kx);
             const ff_vec y = ff_fma(z[k], parent.y, k ? -ky : ky);
             const ff_vec transverse2 = ff_norm2(x, y) + ff_load(sets->s[split->set[k]] + i);
-            const ff_momentum product = {transverse2 * inverse * z[1 - k], z[k] * parent.minus, x,
-                                         y};
-            ff_momentum_store(&sets->p[split->set[k]], i, ff_along(product, axis));
+            const ff_momentum product = {transverse2 * inverse * z[1 - k], z[k] * parent.minus, x, y};
+            ff_frame_store(kind, &frame, split, k, product, sets, i);
         }
     }
 }
 
-/* The last split of a chain needs the rest of the event as one momentum. */
-static void add_first_two(const tile *t) {
-    ff_sets *sets = &t->scratch->sets;
-    const unsigned a = 1U << t->family->topology.order[0], b = 1U << t->family->topology.order[1];
-    for (size_t i = 0; i < t->count; i += FF_LANES)
-        ff_momentum_store(
-            &sets->p[a | b], i,
-            ff_momentum_add(ff_momentum_load(&sets->p[a], i), ff_momentum_load(&sets->p[b], i)));
+static void draw_split(const tile *t, size_t which) {
+    const ff_split *split = &t->sampler->splits[t->family->split[which]];
+    FF_BY_AXIS(find_split_range, split, t);
+    draw_place(t, (ff_slot)(FF_SLOT_ANGLE_1 + which));
+    for (size_t i = 0; i < t->count; i += FF_LANES) {
+        const ff_vec_pair turn = ff_sincos(azimuth_of(t, which, i));
+        ff_store(t->scratch->sums[0] + i, turn.x);
+        ff_store(t->scratch->sums[1] + i, turn.y);
+    }
+    FF_BY_AXIS(build_products, split, t);
 }
 
 static void build_tile(const tile *t) {
     const ff_sampler *sampler = t->sampler;
     const bool fork = t->family->topology.fork;
+    const unsigned char *order = t->family->topology.order;
     double *own = t->scratch->own_jacobian;
     for (size_t i = 0; i < t->count; i += FF_LANES)
         ff_store(own + i, ff_splat(1));
@@ -187,8 +182,9 @@ static void build_tile(const tile *t) {
     if (sampler->enlarged && !fork)
         order_masses(t, pair, second);
     for (size_t which = 0; which < FF_SPLITS; which++) {
+        /* The last split of a chain needs the rest of the event as one momentum. */
         if (which == 2 && !fork)
-            add_first_two(t);
+            ff_sets_sum_pair(&t->scratch->sets, sampler->process, order[0], order[1], t->count);
         draw_split(t, which);
     }
     for (size_t i = 0; i < t->count; i += FF_LANES) {

@@ -7,7 +7,7 @@ double ff_variable_cost(const ff_sampler *sampler, const ff_variable *variable) 
     if (variable->kind != FF_VARIABLE_ANGLE)
         return 1;
     const ff_split *split = &sampler->splits[variable->split];
-    return 7 + (split->steered ? 5 : 0) + (split->wants_azimuth ? 3 : 0);
+    return 7 + (split->steered || ff_axis_kind_of(split->axis) != FF_AXIS_BEAM ? 5 : 0) + (split->wants_azimuth ? 3 : 0);
 }
 
 double ff_column_cost(const ff_sampler *sampler, const ff_column *column) {

@@ -11,10 +11,25 @@
 
 enum { FF_MAX_SHAPES = 20, FF_MAX_BRANCHES = 4096, FF_SPLITS = 3, FF_NAME_SIZE = 80 };
 
+/* What an angle is measured from, in the rest frame of what splits. The paper has only the beams.
+ * The recoil is the rest of the event: it gives helicity angles, and follows a pair that a final
+ * fermion radiates. The boson is what a chain's first fermion leaves of a beam: it follows a fermion
+ * that two bosons exchange. */
+typedef enum { FF_AXIS_BEAM, FF_AXIS_RECOIL, FF_AXIS_BOSON } ff_axis_kind;
+
+/* An axis is twice its kind, plus its beam (0 is the e-). The recoil's beam orients its azimuth. */
+static inline ff_axis_kind ff_axis_kind_of(unsigned axis) { return (ff_axis_kind)(axis / 2); }
+static inline unsigned ff_axis_beam(unsigned axis) { return axis % 2; }
+
+/* The largest axis that a split may have. */
+static inline unsigned ff_last_axis(bool fork, size_t split) {
+    return 1 + 2 * (unsigned)(split == 0 ? FF_AXIS_BEAM : split == 1 || fork ? FF_AXIS_RECOIL : FF_AXIS_BOSON);
+}
+
 /* With a, b, c, d the fermions in `order`, the three splits are
  *   chain: all -> a + (b c d),   (b c d) -> b + (c d),   (c d) -> c + d
  *   fork:  all -> (a b) + (c d), (a b) -> a + b,         (c d) -> c + d.
- * The first product of each split has its angle measured from the beam `axis` (0 is the e-). */
+ * The first product of each split has its angle measured from its `axis`. */
 typedef struct {
     bool fork;
     unsigned char order[FF_FINALS]; /* a permutation of the fermions of ff_process */

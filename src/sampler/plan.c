@@ -7,7 +7,7 @@
 #include "sampler/radiation.h"
 
 enum {
-    MAX_VARIABLES = 1024, /* above the number of distinct ones */
+    MAX_VARIABLES = 2048, /* above the number of distinct ones */
     MAX_COLUMNS = 20000,
     MAX_CELLS = 40000000,
     /* From this many copies on, vectors run along them. */
@@ -34,13 +34,24 @@ static ff_steering steering_of(const ff_bounds *bounds, unsigned axis, double ma
     return steering;
 }
 
-static size_t find_split(ff_sampler *sampler, unsigned a, unsigned b, unsigned axis) {
+static void join_recoil(const ff_sampler *sampler, size_t k, ff_split *split) {
+    const unsigned own = split->set[k], joint = FF_ALL_FINALS ^ split->set[1 - k];
+    const ff_interval mass = sampler->process->bounds[joint].mass;
+    split->joint_s[k] = sampler->enlarged ? (ff_interval){0, 2 * sampler->process->s}
+                                          : (ff_interval){mass.min * mass.min, mass.max * mass.max};
+    const unsigned single = __builtin_popcount(own) == 1 ? own : joint ^ own;
+    if (__builtin_popcount(joint) == 3)
+        split->joint_pole[k] = pow(sampler->process->mass[__builtin_ctz(single)], 2);
+}
+
+static size_t find_split(ff_sampler *sampler, unsigned a, unsigned b, unsigned axis, unsigned first) {
+    const unsigned emitter = ff_axis_kind_of(axis) == FF_AXIS_BOSON ? first : 0;
     for (size_t i = 0; i < sampler->split_count; i++) {
         const ff_split *split = &sampler->splits[i];
-        if (split->set[0] == a && split->set[1] == b && split->axis == axis)
+        if (split->set[0] == a && split->set[1] == b && split->axis == axis && split->emitter == emitter)
             return i;
     }
-    ff_split split = {.set = {a, b}, .axis = axis};
+    ff_split split = {.set = {a, b}, .axis = axis, .emitter = emitter};
     split.wants_azimuth = (a | b) != FF_ALL_FINALS && sampler->bins > 1;
     for (size_t k = 0; k < 2; k++) {
         const ff_bounds *bounds = &sampler->process->bounds[split.set[k]];
@@ -48,7 +59,9 @@ static size_t find_split(ff_sampler *sampler, unsigned a, unsigned b, unsigned a
         const double mass = single ? sampler->process->mass[__builtin_ctz(split.set[k])] : 0;
         split.massless[k] = single && mass == 0;
         sampler->used_sets |= 1U << split.set[k];
-        if (sampler->enlarged)
+        if (ff_axis_kind_of(axis) == FF_AXIS_RECOIL)
+            join_recoil(sampler, k, &split);
+        if (sampler->enlarged || ff_axis_kind_of(axis) != FF_AXIS_BEAM)
             continue;
         split.steering[k] = steering_of(bounds, axis, mass);
         split.pt_min = fmax(split.pt_min, bounds->pt.min);
@@ -75,11 +88,11 @@ static void name_variables(ff_sampler *sampler, ff_family *family) {
     const unsigned c = 1U << t->order[2], d = 1U << t->order[3];
     const unsigned second = t->fork ? a | b : b | c | d;
     size_t *split = family->split;
-    split[0] = t->fork ? find_split(sampler, a | b, c | d, t->axis[0])
-                       : find_split(sampler, a, second, t->axis[0]);
+    split[0] = t->fork ? find_split(sampler, a | b, c | d, t->axis[0], a)
+                       : find_split(sampler, a, second, t->axis[0], a);
     split[1] =
-        t->fork ? find_split(sampler, a, b, t->axis[1]) : find_split(sampler, b, c | d, t->axis[1]);
-    split[2] = find_split(sampler, c, d, t->axis[2]);
+        t->fork ? find_split(sampler, a, b, t->axis[1], a) : find_split(sampler, b, c | d, t->axis[1], a);
+    split[2] = find_split(sampler, c, d, t->axis[2], a);
     const bool free_masses = sampler->enlarged;
     const ff_variable wanted[FF_SLOTS] = {
         {.kind = free_masses ? FF_VARIABLE_FREE_MASS : FF_VARIABLE_FIRST_MASS, .set = c | d},

@@ -23,6 +23,11 @@ typedef struct {
 typedef struct {
     unsigned set[2]; /* the two products */
     unsigned axis;
+    unsigned emitter; /* for a boson's axis, the fermion that left it; otherwise 0 */
+    /* For the recoil's axis: the bounds on s of each product together with the recoil, and the
+     * squared mass of the fermion that may have made both. */
+    ff_interval joint_s[2];
+    double joint_pole[2];
     ff_steering steering[2];
     double pt_min;
     bool steered;
@@ -114,8 +119,8 @@ struct ff_sampler {
     size_t *spare_index;
 };
 
-/* There are at most this many splits: ordered pairs of disjoint sets, on either axis. */
-enum { FF_MAX_SPLITS = 100 };
+/* There are at most this many splits: ordered pairs of disjoint sets, on each of their axes. */
+enum { FF_MAX_SPLITS = 10 * 2 + 12 * 4 + 12 * 8 };
 
 /* The summed momenta and masses of the sets of final fermions, for one tile. */
 typedef struct {

@@ -2,13 +2,12 @@
  * so agree. Only kernels include this.
  *
  * A split Q -> A + B is done without a boost, in the share z that A takes of Q's `small` light-cone
- * component: the one that the split's beam has little of. The paper's cos(theta) and t are linear
+ * component: minus, in the frame where the split's axis is +z. The paper's cos(theta) and t are linear
  * in z, which runs from z_min[0] to 1 - z_min[1]. */
 #ifndef FF_SAMPLER_RANGES_H
 #define FF_SAMPLER_RANGES_H
 
-#include "process/momentum.h"
-#include "sampler/plan.h"
+#include "sampler/frames.h"
 
 /* Limits from cuts are widened by this much, so that rounding never cuts into a peak. They also
  * leave at least this part of the angular range next to each end, so that its length keeps its
@@ -23,11 +22,6 @@ FF_INLINE void ff_span_set_range(ff_span *span, size_t at, ff_range range) {
     ff_store(span->length + at, ff_max(range.length, ff_splat(1e-60)));
     ff_store(span->below + at, range.below);
     ff_store(span->above + at, range.above);
-}
-
-/* A momentum with plus and minus exchanged if the beam is the e+: plus is then the large one. */
-FF_INLINE ff_momentum ff_along(ff_momentum p, unsigned axis) {
-    return axis ? (ff_momentum){p.minus, p.plus, p.x, p.y} : p;
 }
 
 /* Points the sets at tile `first` of the points, and sets the masses of the single fermions and all
@@ -52,6 +46,19 @@ FF_INLINE void ff_sets_begin(ff_sets *sets, const ff_process *process, const ff_
             ff_store(sets->mass[1U << k] + i, ff_splat(process->mass[k]));
             ff_store(sets->s[1U << k] + i, ff_splat(process->mass[k] * process->mass[k]));
         }
+    }
+}
+
+FF_INLINE void ff_sets_sum_pair(ff_sets *sets, const ff_process *process, unsigned a, unsigned b,
+                     size_t count) {
+    const unsigned set = 1U << a | 1U << b;
+    const double mass_a = process->mass[a], mass_b = process->mass[b];
+    for (size_t i = 0; i < count; i += FF_LANES) {
+        const ff_momentum p = ff_momentum_load(&sets->p[1U << a], i);
+        const ff_momentum q = ff_momentum_load(&sets->p[1U << b], i);
+        ff_momentum_store(&sets->p[set], i, ff_momentum_add(p, q));
+        ff_store(sets->s[set] + i,
+                 ff_twice_dot(p, mass_a, q, mass_b) + (mass_a * mass_a + mass_b * mass_b));
     }
 }
 
@@ -120,11 +127,11 @@ FF_INLINE ff_range ff_radiation_range(const ff_sampler *sampler, ff_variable_kin
 }
 
 typedef struct {
-    ff_momentum parent; /* along the axis */
+    ff_frame frame;
     ff_vec s, z_min[2];
     ff_vec delta, inverse_delta; /* the length of z's range: the paper's lambda, eq. 6 */
     ff_vec inverse_s, inverse_small;
-    ff_vec slope, inverse_slope; /* -dt/dz */
+    ff_vec inverse_slope;
     ff_vec cut[2];               /* the part of the range that the cuts take from each end */
     ff_range range;              /* in tau */
 } ff_geometry;
@@ -136,24 +143,24 @@ FF_INLINE void ff_steer(const ff_steering *steering, const ff_geometry *g, size_
     const ff_vec z_max = g->z_min[k] + g->delta, both_ends = g->s * (g->z_min[k] + z_max);
     ff_vec low = steering->small_min * g->inverse_small, high = ff_splat(2);
     if (isfinite(steering->boost_max)) {
-        const ff_vec reach = steering->boost_max * g->parent.minus + parent_pt;
+        const ff_vec reach = steering->boost_max * g->frame.parent.minus + parent_pt;
         low = ff_max(low, both_ends / ff_fma(reach, reach, g->s));
     }
     if (steering->boost_min > 0) {
-        const ff_vec reach = ff_max(steering->boost_min * g->parent.minus - parent_pt, ff_splat(0));
+        const ff_vec reach = ff_max(steering->boost_min * g->frame.parent.minus - parent_pt, ff_splat(0));
         high = both_ends / ff_fma(reach, reach, g->s);
     }
     if (isfinite(steering->small_max))
         high = ff_min(high, steering->small_max * g->inverse_small);
     if (isfinite(steering->tan2_half_max))
         high = ff_min(high,
-                      (mass + steering->tan2_half_max * z_max * g->parent.plus) * g->inverse_small);
+                      (mass + steering->tan2_half_max * z_max * g->frame.parent.plus) * g->inverse_small);
     *from = (low * (1 - FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
     *to = (high * (1 + FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
 }
 
 FF_INLINE void ff_follow_cuts(const ff_split *split, const ff_vec mass[2], ff_geometry *g) {
-    const ff_vec parent_pt = ff_sqrt(ff_norm2(g->parent.x, g->parent.y));
+    const ff_vec parent_pt = ff_sqrt(ff_norm2(g->frame.parent.x, g->frame.parent.y));
     for (size_t k = 0; k < 2; k++) {
         if (!split->steering[k].any)
             continue;
@@ -170,27 +177,57 @@ FF_INLINE void ff_follow_cuts(const ff_split *split, const ff_vec mass[2], ff_ge
         for (size_t k = 0; k < 2; k++)
             g->cut[k] = ff_max(y, g->cut[k]);
     }
-    for (size_t k = 0; k < 2; k++)
-        g->cut[k] = ff_min(g->cut[k], ff_splat(1 - FF_LIMIT_SLACK));
+}
+
+/* On the recoil's axis the angle is linear in s of a product together with the recoil, so it follows
+ * cuts on that mass. `least` gets that s at the forward end, from its pole. */
+FF_INLINE void ff_follow_joint_masses(const ff_split *split, const ff_vec s[2], ff_vec recoil_s,
+                                      ff_geometry *g, ff_vec least[2]) {
+    const ff_frame *f = &g->frame;
+    const ff_vec per_tau = g->inverse_slope * g->inverse_delta;
+    const ff_vec recoil_minus = recoil_s / f->recoil_plus;
+    for (size_t k = 0; k < 2; k++) {
+        const ff_vec joint = s[k] + recoil_s + f->recoil_plus * g->z_min[k] * f->parent.minus +
+                             recoil_minus * (g->z_min[k] + g->delta) * f->parent.plus;
+        const ff_interval allowed = split->joint_s[k];
+        g->cut[k] = ff_max((allowed.min - joint * (1 + FF_LIMIT_SLACK)) * per_tau, g->cut[k]);
+        g->cut[1 - k] =
+            ff_max(1.0 - (allowed.max * (1 + FF_LIMIT_SLACK) - joint) * per_tau, g->cut[1 - k]);
+        least[k] = joint - split->joint_pole[k];
+    }
+}
+
+/* |t0| = x |M^2 - m^2 (1 - x)| / (1 - x) for a product of mass M that leaves the beam a share x of its
+ * energy. x comes from the rest of the event, not from a difference. */
+FF_INLINE void ff_forward_transfers(const ff_split *split, const ff_vec s[2],
+                                    const ff_vec inverse_most[2], double electron2,
+                                    const ff_sets *sets, size_t at, const ff_geometry *g,
+                                    ff_vec least[2]) {
+    const unsigned recoil = FF_ALL_FINALS ^ split->set[0] ^ split->set[1], beam = split->axis;
+    const ff_momentum *parent = &g->frame.parent;
+    const ff_vec rest = ff_load_along(&sets->p[recoil], at, beam).plus -
+                        ff_load_along(&sets->beam[1 - beam], at, beam).plus;
+    const ff_vec virtuality = ff_fma(parent->minus, rest, ff_norm2(parent->x, parent->y));
+    for (size_t k = 0; k < 2; k++) {
+        const ff_vec lost = ff_fma(g->s, g->z_min[1 - k], virtuality);
+        const ff_vec t0 = ff_abs(lost * (s[k] - electron2 + electron2 * lost * g->inverse_slope));
+        /* A massless fermion's peak is as narrow as the photon that made it is nearly real. */
+        least[k] = t0 * (split->massless[k] ? g->inverse_slope : inverse_most[k]);
+    }
 }
 
 /* Needs the momenta of the parent and of the rest of the event, and the products' masses. */
-FF_INLINE ff_geometry ff_split_geometry(const ff_split *split, double electron_mass,
-                                        const ff_sets *sets, size_t at) {
-    const unsigned whole = split->set[0] | split->set[1], axis = split->axis;
+FF_INLINE ff_geometry ff_split_geometry(ff_axis_kind kind, const ff_split *split,
+                                        double electron_mass, const ff_sets *sets, size_t at) {
+    const unsigned whole = split->set[0] | split->set[1];
     const ff_vec parent_mass = ff_load(sets->mass[whole] + at);
     const ff_vec mass[2] = {ff_load(sets->mass[split->set[0]] + at),
                             ff_load(sets->mass[split->set[1]] + at)};
     const ff_vec s[2] = {ff_load(sets->s[split->set[0]] + at),
                          ff_load(sets->s[split->set[1]] + at)};
-    const ff_vec beam = ff_along(ff_momentum_load(&sets->beam[axis], at), axis).plus;
-    ff_geometry g;
-    g.parent = ff_along(ff_momentum_load(&sets->p[whole], at), axis);
-    g.s = ff_load(sets->s[whole] + at);
-    g.slope = beam * g.parent.minus;
+    ff_geometry g = {.frame = ff_frame_of(kind, split, sets, at), .s = ff_load(sets->s[whole] + at)};
 
-    const ff_vec sum = mass[0] + mass[1], difference = mass[0] - mass[1];
-    const ff_vec gap = parent_mass - sum;
+    const ff_vec sum = mass[0] + mass[1], difference = mass[0] - mass[1], gap = parent_mass - sum;
     const ff_vec root = ff_sqrt(
         ff_max(gap * (parent_mass + sum) * (parent_mass - difference) * (parent_mass + difference),
                1e-36 * g.s * g.s));
@@ -198,39 +235,34 @@ FF_INLINE ff_geometry ff_split_geometry(const ff_split *split, double electron_m
     const ff_vec most[2] = {0.5 * (ff_max(g.s - s[1], s[0]) + s[0] + root),
                             0.5 * (ff_max(g.s - s[0], s[1]) + s[1] + root)};
     /* One division serves for five. */
-    const ff_vec both = most[0] * most[1], scales = g.s * g.slope;
+    const ff_vec both = most[0] * most[1], scales = g.s * g.frame.slope;
     const ff_vec all = 1.0 / (both * scales * root);
     const ff_vec inverse_both = all * scales * root, inverse_scales = all * both * root;
+    const ff_vec inverse_most[2] = {most[1] * inverse_both, most[0] * inverse_both};
     g.inverse_slope = inverse_scales * g.s;
-    g.inverse_s = inverse_scales * g.slope;
-    g.inverse_small = g.inverse_slope * beam;
+    g.inverse_s = inverse_scales * g.frame.slope;
+    g.inverse_small = g.inverse_slope * g.frame.slope_per_small;
     g.delta = root * g.inverse_s;
     g.inverse_delta = all * both * scales * g.s;
-    for (size_t k = 0; k < 2; k++) {
-        g.z_min[k] = s[k] * most[1 - k] * inverse_both;
-        g.cut[k] = ff_splat(0);
-    }
-    if (split->steered)
-        ff_follow_cuts(split, mass, &g);
+    for (size_t k = 0; k < 2; k++)
+        g.z_min[k] = s[k] * inverse_most[k];
 
-    /* |t0| = x |M^2 - m^2 (1 - x)| / (1 - x) for a product of mass M that leaves the beam a share x
-     * of its energy. x comes from the rest of the event, not from a difference. */
-    const ff_vec rest = ff_along(ff_momentum_load(&sets->p[FF_ALL_FINALS ^ whole], at), axis).plus -
-                        ff_along(ff_momentum_load(&sets->beam[1 - axis], at), axis).plus;
-    const ff_vec virtuality = ff_fma(g.parent.minus, rest, ff_norm2(g.parent.x, g.parent.y));
-    const ff_vec length = g.slope * g.delta;
-    const double electron2 = electron_mass * electron_mass;
-    ff_vec offset[2];
+    ff_vec least[2] = {g.frame.least_transfer, g.frame.least_transfer};
+    if (kind == FF_AXIS_BEAM && split->steered)
+        ff_follow_cuts(split, mass, &g);
+    if (kind == FF_AXIS_BEAM)
+        ff_forward_transfers(split, s, inverse_most, electron_mass * electron_mass, sets, at, &g, least);
+    if (kind == FF_AXIS_RECOIL)
+        ff_follow_joint_masses(split, s, ff_load(sets->s[FF_ALL_FINALS ^ whole] + at), &g, least);
+    const ff_vec length = g.frame.slope * g.delta;
     for (size_t k = 0; k < 2; k++) {
-        const ff_vec lost = ff_fma(g.s, g.z_min[1 - k], virtuality);
-        const ff_vec t0 = ff_abs(lost * (s[k] - electron2 + electron2 * lost * g.inverse_slope));
-        /* A massless fermion's peak is as narrow as the photon that made it is nearly real. */
-        const ff_vec scale = split->massless[k] ? g.inverse_slope : most[1 - k] * inverse_both;
-        offset[k] = ff_fma(g.cut[k], length, t0 * scale);
+        g.cut[k] = ff_min(g.cut[k], ff_splat(1 - FF_LIMIT_SLACK));
+        least[k] = ff_fma(g.cut[k], length, least[k]);
+        if (kind == FF_AXIS_BOSON)
+            least[k] = ff_fma(g.z_min[k], g.frame.slope, least[k]);
     }
-    const ff_vec open =
-        ff_select(ff_less(ff_splat(0), gap), 1.0 - g.cut[0] - g.cut[1], ff_splat(0));
-    g.range = (ff_range){length * open, offset[0], offset[1]};
+    const ff_vec open = ff_select(ff_less(ff_splat(0), gap), 1.0 - g.cut[0] - g.cut[1], ff_splat(0));
+    g.range = (ff_range){length * open, least[0], least[1]};
     return g;
 }
 

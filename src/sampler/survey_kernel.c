@@ -2,19 +2,6 @@
  * have passed the cuts, so they lie within all the limits. */
 #include "sampler/ranges.h"
 
-static void sum_pair(const ff_process *process, ff_sets *sets, unsigned a, unsigned b,
-                     size_t count) {
-    const unsigned set = 1U << a | 1U << b;
-    const double mass_a = process->mass[a], mass_b = process->mass[b];
-    for (size_t i = 0; i < count; i += FF_LANES) {
-        const ff_momentum p = ff_momentum_load(&sets->p[1U << a], i);
-        const ff_momentum q = ff_momentum_load(&sets->p[1U << b], i);
-        ff_momentum_store(&sets->p[set], i, ff_momentum_add(p, q));
-        ff_store(sets->s[set] + i,
-                 ff_twice_dot(p, mass_a, q, mass_b) + (mass_a * mass_a + mass_b * mass_b));
-    }
-}
-
 /* A triple's transverse momentum is best known from the fermion that it recoils against. */
 static void sum_triple(ff_sets *sets, unsigned set, size_t count) {
     const unsigned a = set & -set, b = (set ^ a) & -(set ^ a), c = set ^ a ^ b;
@@ -35,7 +22,7 @@ static void sum_triple(ff_sets *sets, unsigned set, size_t count) {
 static void sum_sets(const ff_sampler *sampler, ff_sets *sets, size_t count) {
     for (unsigned a = 0; a < FF_FINALS; a++)
         for (unsigned b = 0; b < a; b++)
-            sum_pair(sampler->process, sets, a, b, count);
+            ff_sets_sum_pair(sets, sampler->process, a, b, count);
     for (unsigned set = 1; set < FF_ALL_FINALS; set++) {
         const int size = __builtin_popcount(set);
         if (!(sampler->used_sets >> set & 1) || size == 1)
@@ -67,33 +54,33 @@ static void place_mass(const ff_sampler *sampler, const ff_variable *variable, s
 }
 
 /* The distance to the nearer end comes from kT, as a difference of shares would have no digits. */
-static void place_angle(const ff_sampler *sampler, size_t which, size_t count,
-                        ff_scratch *scratch) {
-    const ff_split *split = &sampler->splits[which];
+FF_INLINE void place_angle(ff_axis_kind kind, const ff_split *split, const ff_sampler *sampler,
+                           size_t count, ff_scratch *scratch) {
     const double electron_mass = sampler->process->model.mass[FF_PDG_ELECTRON];
     const ff_sets *sets = &scratch->sets;
     double *sine = scratch->sums[0], *cosine = scratch->sums[1];
     scratch->span.fixed = false;
     for (size_t i = 0; i < count; i += FF_LANES) {
-        const ff_geometry g = ff_split_geometry(split, electron_mass, sets, i);
-        const ff_momentum a = ff_along(ff_momentum_load(&sets->p[split->set[0]], i), split->axis);
-        const ff_momentum b = ff_along(ff_momentum_load(&sets->p[split->set[1]], i), split->axis);
+        const ff_geometry g = ff_split_geometry(kind, split, electron_mass, sets, i);
+        const ff_momentum a = ff_frame_load(kind, &g.frame, split, 0, sets, i);
+        const ff_momentum b = ff_frame_load(kind, &g.frame, split, 1, sets, i);
         const ff_vec z[2] = {a.minus * g.inverse_small, b.minus * g.inverse_small};
         const ff_vec kx = ff_fnma(z[0], b.x, z[1] * a.x), ky = ff_fnma(z[0], b.y, z[1] * a.y);
         const ff_vec over[2] = {z[0] - g.z_min[0], z[1] - g.z_min[1]};
         const ff_mask forward = ff_less(over[0], over[1]);
         const ff_vec far = ff_clamp(ff_max(over[0], over[1]), 0.5 * g.delta, g.delta);
-        const ff_vec near = ff_norm2(kx, ky) * g.inverse_s / far;
+        const ff_vec near = ff_norm2(kx, ky) * g.inverse_s / far, slope = g.frame.slope;
         set_place(&scratch->span, i, g.range,
-                  g.slope * ff_fnma(g.cut[0], g.delta, ff_select(forward, near, far)),
-                  g.slope * ff_fnma(g.cut[1], g.delta, ff_select(forward, far, near)),
-                  sampler->own_branch ? g.slope * g.delta : g.slope);
-        ff_store(sine + i, ff_fnma(g.parent.y, kx, g.parent.x * ky));
-        ff_store(cosine + i, ff_fma(g.parent.y, ky, g.parent.x * kx));
+                  slope * ff_fnma(g.cut[0], g.delta, ff_select(forward, near, far)),
+                  slope * ff_fnma(g.cut[1], g.delta, ff_select(forward, far, near)),
+                  sampler->own_branch ? slope * g.delta : slope);
+        const ff_vec x = kind == FF_AXIS_RECOIL ? ff_splat(1) : g.frame.parent.x, y = g.frame.parent.y;
+        ff_store(sine + i, ff_fnma(y, kx, x * ky));
+        ff_store(cosine + i, ff_fma(y, ky, x * kx));
     }
-    if (split->wants_azimuth)
-        for (size_t i = 0; i < count; i += FF_LANES)
-            ff_store(scratch->azimuth[which] + i, ff_atan2(ff_load(sine + i), ff_load(cosine + i)));
+    double *azimuth = scratch->azimuth[split - sampler->splits];
+    for (size_t i = 0; i < count && split->wants_azimuth; i += FF_LANES)
+        ff_store(azimuth + i, ff_atan2(ff_load(sine + i), ff_load(cosine + i)));
 }
 
 static void place_azimuth(const ff_variable *variable, size_t count, ff_scratch *scratch) {
@@ -133,7 +120,7 @@ void FF_KERNEL(ff_survey_tile)(const ff_sampler *sampler, const ff_points *point
         if (variable->kind < FF_VARIABLE_ANGLE)
             place_mass(sampler, variable, count, scratch);
         else if (variable->kind == FF_VARIABLE_ANGLE)
-            place_angle(sampler, variable->split, count, scratch);
+            FF_BY_AXIS(place_angle, &sampler->splits[variable->split], sampler, count, scratch);
         else if (variable->kind < FF_VARIABLE_RADIATION_S)
             place_azimuth(variable, count, scratch);
         else

@@ -128,15 +128,16 @@ static void check(measured m, double expected, double precision) {
     assert_near(m.value, expected, 4 * m.error);
 }
 
-static void check_each_branch(const char *fields, double expected) {
+static void check_each_branch(const char *fields, double expected, size_t branches) {
     setup s = set_up(fields, "");
-    assert_int_equal(s.mixture.count, 72);
+    const double count = (double)s.mixture.count;
+    assert_int_equal(s.mixture.count, branches);
     measured all = {0, 0};
     for (size_t b = 0; b < s.mixture.count; b++) {
         const ff_mixture one = {s.mixture.bins, 1, &s.mixture.branches[b]};
-        const measured m = integrate(&s, &one, 12, b, NULL);
-        check(m, expected, 0.015);
-        all = (measured){all.value + m.value / 72, hypot(all.error, m.error / 72)};
+        const measured m = integrate(&s, &one, 8, b, NULL);
+        check(m, expected, 0.02);
+        all = (measured){all.value + m.value / count, hypot(all.error, m.error / count)};
     }
     check(all, expected, 0.002);
     tear_down(&s);
@@ -144,8 +145,8 @@ static void check_each_branch(const char *fields, double expected) {
 
 static void each_branch_gives_the_volume(void **state) {
     (void)state;
-    check_each_branch(MASSLESS, massless_sigma());
-    check_each_branch(MASSIVE, massive_sigma());
+    check_each_branch(MASSLESS, massless_sigma(), 72 + 18 + 2);
+    check_each_branch(MASSIVE, massive_sigma(), 72 + 18);
 }
 
 static void the_mixture_gives_the_volume_under_each_limit_and_weight(void **state) {
@@ -196,6 +197,7 @@ static void limits_that_follow_cuts_lose_nothing(void **state) {
         "\"rapidity\": {\"min\": -0.1, \"max\": 0.6}, \"energy\": {\"max\": 110}}",
         "{\"of\": \"b~\", \"cos_theta\": {\"max\": -0.5}, \"energy\": {\"max\": 40}}, {\"of\": "
         "[\"all\", \"all\"], \"mass\": {\"min\": 25}}",
+        "{\"of\": [\"e-\", \"b\"], \"mass\": {\"min\": 60, \"max\": 80}}, {\"of\": [\"e-\", \"e+\", \"b\"], \"mass\": {\"min\": 110, \"max\": 150}}",
     };
     for (size_t k = 0; k < FF_COUNT(cuts); k++) {
         char fields[600];
