@@ -147,7 +147,8 @@ static void offer_forward(offer *o, unsigned set, unsigned axis, ff_shape_kind p
 static void offer_split(offer *o, unsigned a, unsigned b, unsigned axis) {
     if (ff_axis_kind_of(axis) != FF_AXIS_BEAM) {
         /* Along the recoil, massless fermions with no cut on them would leave no regulator. */
-        const bool bare = ff_axis_kind_of(axis) == FF_AXIS_RECOIL && o->process->bounds[FF_ALL_FINALS ^ a ^ b].mass.min == 0;
+        const bool bare = ff_axis_kind_of(axis) == FF_AXIS_RECOIL &&
+                          o->process->bounds[FF_ALL_FINALS ^ a ^ b].mass.min == 0;
         add_pole(o, FF_SHAPE_T_POWER, FF_SHAPE_T_LOG, bare ? 1e-4 * o->process->s : 0);
         add_pole(o, FF_SHAPE_U_POWER, FF_SHAPE_U_LOG, bare ? 1e-4 * o->process->s : 0);
         return;
@@ -257,14 +258,17 @@ static bool continues_beam(int pdg) {
 
 /* Gives a topology its axes: choices 0 to 3 are the paper's, on either beam for each later split, 4
  * is the recoil's and 5 the boson's. Returns whether the choice is offered. */
-static bool choose_axes(const ff_process *process, unsigned choice, bool paper_only, ff_topology *t) {
+static bool choose_axes(const ff_process *process, unsigned choice, bool paper_only,
+                        ff_topology *t) {
     const int first = process->pdg[t->order[0]], second = process->pdg[t->order[1]];
     /* A forward antifermion is best seen from the e+ beam. */
     const unsigned char beam = !t->fork && first < 0;
     const unsigned char recoil = 2 * FF_AXIS_RECOIL, boson = 2 * FF_AXIS_BOSON;
     t->axis[0] = beam;
     t->axis[1] = choice < 4 ? (unsigned char)(choice / 2) : choice == 4 ? recoil : !beam;
-    t->axis[2] = (unsigned char)(choice < 4 ? (int)choice % 2 : choice == 4 ? recoil : boson + beam);
+    t->axis[2] = (unsigned char)(choice < 4    ? (int)choice % 2
+                                 : choice == 4 ? recoil
+                                               : boson + beam);
     if (choice < 4 || paper_only)
         return choice < 4;
     return choice == 4 ||
@@ -309,7 +313,8 @@ ff_status ff_catalogue_all(const ff_card *card, const ff_process *process,
         if (seen != FF_ALL_FINALS || !choose_axes(process, code % 6, !symmetries, &t) ||
             covered[physical_kind(&t)])
             continue;
-        status = add_orbit(card, process, &t, symmetries ? symmetries : &none, covered, mixture, error);
+        status =
+            add_orbit(card, process, &t, symmetries ? symmetries : &none, covered, mixture, error);
     }
     if (status != FF_OK) {
         ff_mixture_release(mixture);

@@ -27,8 +27,8 @@ ff_status ff_catalogue_branch(const ff_card *card, const ff_process *process,
                               const ff_topology *topology, ff_branch *branch, ff_error *error);
 
 /* The paper's 72 branches, and 18 or more on the recoil's and the boson's axes; with NULL
- * `symmetries`, the paper's alone. Each is followed by its images under the symmetries, with one tie
- * number; these stand in for the branches that they equal. The p add up to 1. */
+ * `symmetries`, the paper's alone. Each is followed by its images under the symmetries, with one
+ * tie number; these stand in for the branches that they equal. The p add up to 1. */
 ff_status ff_catalogue_all(const ff_card *card, const ff_process *process,
                            const ff_symmetries *symmetries, ff_mixture *mixture, ff_error *error);
 

@@ -11,7 +11,7 @@
  * probability below each bin. Their sum changes only by products of two tilts. */
 static void tilt_apart(ff_session *session, ff_factor *a, ff_factor *b, size_t bins, double size) {
     const double odd = size * (2 * ff_session_uniform(session) - 1);
-    const double even = size * (2 * ff_session_uniform(session) - 1) * KNOB("EVEN", 0.5);
+    const double even = size * (ff_session_uniform(session) - 0.5);
     for (size_t k = 0; k < a->count; k++) {
         const double sign = ff_shape_describe(a->shape[k].kind)->from_top ? -1 : 1;
         double below = 0;
@@ -27,7 +27,7 @@ static void tilt_apart(ff_session *session, ff_factor *a, ff_factor *b, size_t b
         ff_normalise(b->bins + k * bins, bins);
     }
     for (size_t k = 0; k < a->count && a->count > 1; k++) {
-        const double tilt = KNOB("STILT", 0.5) * (2 * ff_session_uniform(session) - 1);
+        const double tilt = ff_session_uniform(session) - 0.5;
         a->weight[k] *= 1 + tilt;
         b->weight[k] *= 1 - tilt;
     }
@@ -51,7 +51,7 @@ static ff_status split(ff_session *session, size_t leader, size_t *kin_of, ff_er
     for (size_t slot = 0; slot < FF_SLOTS; slot++)
         tilt_apart(session, &mixture->branches[leader].factor[slot],
                    &mixture->branches[twin].factor[slot], mixture->bins,
-                   slot <= FF_SLOT_MASS_2 || slot >= FF_SLOT_RADIATION_S ? KNOB("MTILT", 0.5) : KNOB("TILT", 1));
+                   slot <= FF_SLOT_MASS_2 || slot >= FF_SLOT_RADIATION_S ? 0.5 : 1);
     ff_copy_to_tie(mixture, leader);
     ff_copy_to_tie(mixture, twin);
     return FF_OK;
@@ -59,7 +59,7 @@ static ff_status split(ff_session *session, size_t leader, size_t *kin_of, ff_er
 
 /* Copies come in whole bundles, since a bundle costs the same full or not. */
 static size_t whole_bundles(double copies) {
-    return copies < KNOB("MINCOPY", 3) ? 1 : FF_WIDE * (size_t)fmax(round(copies / FF_WIDE), 1);
+    return copies < FF_FEWEST_WIDE ? 1 : FF_WIDE * (size_t)fmax(round(copies / FF_WIDE), 1);
 }
 
 static ff_status grow_kin(ff_session *session, const ff_kinship *kinship, double copies,

@@ -50,7 +50,6 @@ static void announce(const ff_session *session, const ff_step *step) {
            "%sstep %2zu  %-13s %8llu points  %3zu branches  spread %.3g  passing %.3g%%", name,
            session->state->step_count, step->action, (unsigned long long)step->points,
            step->branch_count, step->relative_spread, 100 * step->cut_efficiency);
-    if (KNOB("DEBUG", 0)) ff_say(session->options, FF_TUNING_STEP, "      fam %zu col %zu cost %.0f work %.3f m/max %.4f eff %.3f doubt %.3f sigma %.6g", session->source->sampler->family_count, session->source->sampler->column_count, ff_session_point_cost(session), session->work * 1e-9, step->mean_over_max, session->state->estimate.sigma_pb/session->state->estimate.ceiling_pb, ff_moments_doubt(&session->step), session->scale);
 }
 
 ff_status ff_history_close_step(ff_session *session, const char *action, ff_moments *moments,

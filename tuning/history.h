@@ -5,7 +5,8 @@
 #include "tuning/session.h"
 
 /* Ends the open step, and tells the user of it. The branches must be those that its points were
- * drawn from. `moments`, if not NULL, gets the step's sums. A step of no points leaves no record. */
+ * drawn from. `moments`, if not NULL, gets the step's sums. A step of no points leaves no record.
+ */
 ff_status ff_history_close_step(ff_session *session, const char *action, ff_moments *moments,
                                 ff_error *error);
 

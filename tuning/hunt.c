@@ -1,8 +1,10 @@
 #include "tuning/hunt.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
+
+/* No hunter has more say than one whose weight is this many thresholds above the threshold. */
+#define MOST_EXCESS 5.0
 
 enum { RECRUITS_A_BLOCK = 6 };
 
@@ -46,7 +48,8 @@ static void recruit(ff_hunt *hunt, const ff_hunter *newcomer) {
     hunt->hunters[place] = *newcomer;
 }
 
-/* Each variable moves within its shape, by up to a random part of the range, turning at the ends. */
+/* Each variable moves within its shape, by up to a random part of the range, turning at the ends.
+ */
 static ff_hunter propose(ff_session *session, const ff_hunter *from) {
     const ff_sampler *sampler = session->source->sampler;
     const double bins = (double)sampler->bins;
@@ -74,38 +77,39 @@ typedef struct {
     const ff_session *session;
     double threshold; /* only weights above it count */
     double sum;
-} catch;
+} haul;
 
-static void count_catch(void *context, const ff_tile *tile) {
-    catch *c = context;
+static void count_haul(void *context, const ff_tile *tile) {
+    haul *c = context;
     const ff_worker *worker = &c->session->workers[0];
     double pull[FF_TILE] = {0};
     for (size_t i = 0; i < tile->count; i++) {
-        const double excess = fmin(fabs(tile->weight[i]) / c->threshold - 1, KNOB("HCAP", 5));
+        const double excess = fmin(fabs(tile->weight[i]) / c->threshold - 1, MOST_EXCESS);
         if (excess > 0 && isnormal(tile->density[i])) {
             c->sum += excess;
             pull[i] = excess / tile->density[i];
         }
     }
-    ff_sampler_gradient(c->session->source->sampler, tile->survey, tile->count, tile->parts, pull, 0.01,
-                        worker->block->scratch, worker->gradient);
+    ff_sampler_gradient(c->session->source->sampler, tile->survey, tile->count, tile->parts, pull,
+                        0.01, worker->block->scratch, worker->gradient);
 }
 
 /* Every rank does this alike. The density has changed, so each hunter is weighed again beside the
  * point that it may move to. */
-static ff_status move(ff_hunt *hunt, ff_session *session, catch *c, ff_error *error) {
+static ff_status move(ff_hunt *hunt, ff_session *session, haul *c, ff_error *error) {
     const ff_sampler *sampler = session->source->sampler;
     ff_block *block = session->workers[0].block;
     ff_draws *draws = block->draws;
     for (size_t i = 0; i < 2 * hunt->count; i++) {
-        const ff_hunter point = i % 2 ? propose(session, &hunt->hunters[i / 2]) : hunt->hunters[i / 2];
+        const ff_hunter point =
+            i % 2 ? propose(session, &hunt->hunters[i / 2]) : hunt->hunters[i / 2];
         for (size_t slot = 0; slot < sampler->slots; slot++)
             draws->pick[slot][i] = point.pick[slot];
         draws->turn[i] = point.turn;
         draws->branch[i] = (unsigned)point.branch;
         draws->place[i] = i;
     }
-    block->visit = count_catch;
+    block->visit = count_haul;
     block->visit_context = c;
     const ff_status status = ff_block_replay(block, session->source, 2 * hunt->count, error);
     block->visit = NULL;
@@ -115,8 +119,8 @@ static ff_status move(ff_hunt *hunt, ff_session *session, catch *c, ff_error *er
         ff_hunter *hunter = &hunt->hunters[k];
         hunter->weight = draws->keep[2 * k] ? fabs(block->weight[kept++]) : 0;
         const double there = draws->keep[2 * k + 1] ? fabs(block->weight[kept++]) : 0;
-        const double odds =
-            pow(there / hunter->weight, hunt->style.climb) * probability_ratio(sampler, draws, 2 * k + 1, 2 * k);
+        const double odds = pow(there / hunter->weight, hunt->style.climb) *
+                            probability_ratio(sampler, draws, 2 * k + 1, 2 * k);
         if (!(ff_session_uniform(session) < odds))
             continue;
         hunter->weight = there;
@@ -131,7 +135,7 @@ ff_status ff_hunt_step(ff_hunt *hunt, ff_session *session, const ff_buffer *kept
     const size_t cells = session->source->sampler->table_size;
     const ff_hunter *newcomers = (const ff_hunter *)kept->data;
     const size_t count = kept->size / sizeof *newcomers;
-    catch c = {.session = session, .threshold = INFINITY};
+    haul c = {.session = session, .threshold = INFINITY};
     for (size_t k = 0; k < count; k++) {
         recruit(hunt, &newcomers[k]);
         c.threshold = fmin(c.threshold, newcomers[k].weight);
@@ -142,9 +146,9 @@ ff_status ff_hunt_step(ff_hunt *hunt, ff_session *session, const ff_buffer *kept
     const int moves = hunt->style.moves;
     for (int k = 0; k < moves && count; k++)
         FF_TRY(move(hunt, session, &c, error));
-    if (KNOB("DH", 0) && session->next_block % 10 < 4) { double m = 0; size_t f = 0; int n[4] = {0}; for (size_t k = 0; k < hunt->count; k++) { double w = hunt->hunters[k].weight / session->scale; if (w > m) m = w, f = hunt->hunters[k].branch; n[0] += w > 5; n[1] += w > 20; n[2] += w > 100; n[3] += w > 1000; } fprintf(stderr, "H %zu max %.0f >5 %d >20 %d >100 %d >1000 %d %s\n", hunt->count, m, n[0], n[1], n[2], n[3], session->state->mixture.branches[f].name); }
     /* A few hunters barely above the threshold have little to say. */
-    const double scale = hunt->style.say * flows->sum_terms / (c.sum + KNOB("HP", 0.3) * moves * (double)hunt->style.size);
+    const double scale =
+        hunt->style.say * flows->sum_terms / (c.sum + 0.3 * moves * (double)hunt->style.size);
     for (size_t cell = 0; cell < cells; cell++)
         flows->gradient[cell] += scale * gradient[cell];
     flows->sum_term_squares *= pow(1 + scale * c.sum / flows->sum_terms, 2);

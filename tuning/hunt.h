@@ -2,9 +2,9 @@
  * events, made automatic.
  *
  * A sample shows a weight that one point in a million has only by luck. So the heaviest points of
- * each sample are kept as hunters, and climb: each takes Metropolis steps in the variables of its own
- * branch, towards the density times a high power of the weight. The records of the branches, shapes
- * and bins that they stand in are raised, which puts density there. */
+ * each sample are kept as hunters, and climb: each takes Metropolis steps in the variables of its
+ * own branch, towards the density times a high power of the weight. The records of the branches,
+ * shapes and bins that they stand in are raised, which puts density there. */
 #ifndef FF_TUNING_HUNT_H
 #define FF_TUNING_HUNT_H
 

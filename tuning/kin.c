@@ -16,7 +16,8 @@ static void join_families(const ff_sampler *sampler, const ff_mixture *mixture, 
         for (size_t a = 0; a < mixture->count; a++) {
             for (size_t b = 0; b < mixture->count; b++) {
                 const size_t from = sampler->members[a].family, to = sampler->members[b].family;
-                if (mixture->branches[a].tie == mixture->branches[b].tie && first[from] < first[to]) {
+                if (mixture->branches[a].tie == mixture->branches[b].tie &&
+                    first[from] < first[to]) {
                     first[to] = first[from];
                     changed = true;
                 }

@@ -8,6 +8,10 @@
 
 /* No step changes a coefficient by more than this factor. */
 #define LONGEST_STEP 3.0
+/* A family of this p feels half of the pressure. */
+#define MINOR_P 0.03
+/* Even weights are no reason to believe a record of very few points. */
+#define LEAST_NOISE 0.5
 
 typedef struct {
     ff_session *session;
@@ -31,9 +35,9 @@ static double believed(const stepper *s, double flow, double expected, double ab
 static double stride_of(const stepper *s, double record, double above, double *velocity) {
     const double longest = 2 * (LONGEST_STEP - 1) / (LONGEST_STEP + 1);
     const double logarithm = 2 * (record - above) / (record + above);
-    *velocity = clamp(s->stride->momentum * *velocity +
-                          s->stride->rate / s->stride->goal.power * logarithm,
-                      -longest, longest);
+    *velocity =
+        clamp(s->stride->momentum * *velocity + s->stride->rate / s->stride->goal.power * logarithm,
+              -longest, longest);
     return (2 + *velocity) / (2 - *velocity);
 }
 
@@ -110,8 +114,8 @@ static double step_factor(const stepper *s, size_t leader, size_t slot) {
             step_bins(s, flow + k * bins, own_points, own, bins, factor->bins + k * bins,
                       velocity + k * bins * width, width);
         /* Pressure is believed no sooner than the record that may resist it. */
-        const double pressure = s->stride->pressure * (1 - factor->weight[k]) * own_points /
-                                (own_points + s->prior);
+        const double pressure =
+            s->stride->pressure * (1 - factor->weight[k]) * own_points / (own_points + s->prior);
         factor->weight[k] *= stride_of(s, own * (1 - pressure), record, shape_velocity + k);
     }
     return record;
@@ -136,7 +140,7 @@ static void step_branch(stepper s, size_t leader) {
         record = slot == FF_SLOT_ANGLE_1 ? own : record;
     }
     const double points = s.flows->points * member->p * (double)s.session->symmetries.count;
-    const double minor = 1 / (1 + family_p(sampler, member->family) / KNOB("MINOR", 0.03));
+    const double minor = 1 / (1 + family_p(sampler, member->family) / MINOR_P);
     record *= 1 - s.stride->pressure * minor * points / (points + s.prior);
     branch->p *= stride_of(&s, record, 1, s.session->velocity + sampler->table_size + leader);
 }
@@ -182,7 +186,8 @@ ff_status ff_kleiss_pittau_step(ff_session *session, const ff_stride *stride, ui
                                 ff_error *error) {
     ff_buffer kept = {0};
     const ff_keeper keeper = {.block = ff_hunt_keep, .kept = &kept};
-    ff_sample sample = {.points = points, .goal = &stride->goal, .keeper = stride->hunt ? &keeper : NULL};
+    ff_sample sample = {
+        .points = points, .goal = &stride->goal, .keeper = stride->hunt ? &keeper : NULL};
     ff_status status = ff_sample_draw(session, &sample, error);
     if (status == FF_OK && stride->hunt)
         status = ff_hunt_step(stride->hunt, session, &kept, &sample.flows, error);
@@ -191,7 +196,7 @@ ff_status ff_kleiss_pittau_step(ff_session *session, const ff_stride *stride, ui
     if (status == FF_OK && isnormal(flows->sum_terms) && isnormal(flows->sum_term_squares)) {
         const double mean_square =
             flows->points * (flows->sum_term_squares / flows->sum_terms) / flows->sum_terms;
-        const double noise = fmax(mean_square - stride->goal.control, KNOB("NOISE", 0.5));
+        const double noise = fmax(mean_square - stride->goal.control, LEAST_NOISE);
         const stepper s = {session, stride, flows, stride->damping * noise};
         ff_mixture *mixture = &session->state->mixture;
         for (size_t b = 0; b < mixture->count; b++) {

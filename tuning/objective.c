@@ -58,7 +58,8 @@ ff_status ff_objective_begin(ff_objective_function *o, ff_session *session, cons
         for (size_t slot = 0; slot < FF_SLOTS; slot++) {
             const ff_factor *factor = &branch->factor[slot];
             for (size_t cell = 0; cell < factor->count * mixture->bins; cell++) {
-                const double probability = factor->weight[cell / mixture->bins] * factor->bins[cell];
+                const double probability =
+                    factor->weight[cell / mixture->bins] * factor->bins[cell];
                 add_variable(o, probability, p * probability);
             }
         }
@@ -105,8 +106,8 @@ void ff_objective_move(ff_objective_function *o, const double *x) {
     ff_sampler_load(o->session->source->sampler, mixture);
 }
 
-/* A point's term at the density ratio r, and the derivative of that by ln r. Past the goal's cap the
- * term grows only as the logarithm of the weight's power. */
+/* A point's term at the density ratio r, and the derivative of that by ln r. Past the goal's cap
+ * the term grows only as the logarithm of the weight's power. */
 static double term_at(const ff_objective_function *o, double weight, double r, double *slope) {
     const ff_goal *goal = &o->goal;
     const double x = weight / r, term = ff_goal_term(goal, x) / o->mean_term;
@@ -129,8 +130,8 @@ static ff_status work(void *context, size_t worker, uint64_t index, ff_buffer *o
     const double per_scale = 1 / o->store->scale;
     double sum = 0, density[FF_TILE], pull[FF_TILE] = {0};
     memset(own->gradient, 0, gradient_size);
-    for (size_t t = index * TILES_A_PIECE; t < (index + 1) * TILES_A_PIECE && t < o->store->tile_count;
-         t++) {
+    for (size_t t = index * TILES_A_PIECE;
+         t < (index + 1) * TILES_A_PIECE && t < o->store->tile_count; t++) {
         const ff_stored_tile *tile = &o->store->tiles[t];
         ff_sampler_density(sampler, tile->survey, tile->count, own->block->scratch, own->parts,
                            density);
@@ -190,7 +191,6 @@ static ff_status sum_over_store(ff_objective_function *o, bool with_gradient, ff
                        (o->store->tile_count + TILES_A_PIECE - 1) / TILES_A_PIECE, error));
     add_failures(o);
     o->value = o->value / o->store->points - o->goal.power;
-    session->work += o->store->points * ff_sampler_gradient_cost(sampler) * (with_gradient ? 1.5 : 0.5);
     return FF_OK;
 }
 
@@ -211,7 +211,8 @@ static double factor_gradient(const ff_objective_function *o, size_t leader, siz
     for (size_t b = leader; b < mixture->count; b++) {
         if (mixture->branches[b].tie != mixture->branches[leader].tie)
             continue;
-        const size_t first = ff_sampler_cell(sampler, b, slot), width = ff_sampler_width(sampler, b);
+        const size_t first = ff_sampler_cell(sampler, b, slot),
+                     width = ff_sampler_width(sampler, b);
         for (size_t cell = 0; cell < cells; cell++) {
             gradient[cell] += o->flow[first + cell * width];
             whole += o->flow[first + cell * width];
@@ -219,7 +220,8 @@ static double factor_gradient(const ff_objective_function *o, size_t leader, siz
     }
     const double *table = sampler->table + ff_sampler_cell(sampler, leader, slot);
     for (size_t cell = 0; cell < cells; cell++)
-        gradient[cell] -= whole * table[cell * ff_sampler_width(sampler, leader)] / (double)mixture->bins;
+        gradient[cell] -=
+            whole * table[cell * ff_sampler_width(sampler, leader)] / (double)mixture->bins;
     return whole;
 }
 
@@ -229,8 +231,8 @@ static void chain_rule(const ff_objective_function *o, double *gradient) {
     double whole = 0;
     for (size_t b = 0; b < mixture->count; b++) {
         const double *flow = o->flow + ff_sampler_cell(sampler, b, FF_SLOT_ANGLE_1);
-        for (size_t cell = 0; cell < mixture->branches[b].factor[FF_SLOT_ANGLE_1].count * mixture->bins;
-             cell++)
+        for (size_t cell = 0;
+             cell < mixture->branches[b].factor[FF_SLOT_ANGLE_1].count * mixture->bins; cell++)
             whole += flow[cell * ff_sampler_width(sampler, b)];
     }
     memset(gradient, 0, o->size * sizeof *gradient);

@@ -2,11 +2,13 @@
 
 #include <math.h>
 #include <nlopt.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "tuning/history.h"
 #include "tuning/objective.h"
+
+/* The variables are scaled to like curvature, so L-BFGS is done after a few evaluations. */
+enum { EVALUATIONS = 8, PRIOR_POINTS = 100 };
 
 typedef struct {
     ff_objective_function *objective;
@@ -27,13 +29,11 @@ static double evaluate(unsigned size, const double *x, double *gradient, void *c
         s->best_value = value;
         memcpy(s->best, x, size * sizeof *x);
     }
-    if (KNOB("DN", 0)) fprintf(stderr, "%.6f\n", value);
     return value;
 }
 
 /* However NLopt ends, short of memory, the best point that it saw is usable. */
 static ff_status minimise(ff_objective_function *objective, ff_error *error) {
-    const int evaluations = (int)KNOB("EVALS", 8);
     double *x = calloc(objective->size, sizeof *x), value;
     search s = {.objective = objective,
                 .optimiser = nlopt_create(NLOPT_LD_LBFGS, (unsigned)objective->size),
@@ -41,8 +41,8 @@ static ff_status minimise(ff_objective_function *objective, ff_error *error) {
                 .best_value = INFINITY,
                 .error = error};
     if (!x || !s.best || !s.optimiser || nlopt_set_min_objective(s.optimiser, evaluate, &s) < 0 ||
-        nlopt_set_maxeval(s.optimiser, evaluations) < 0 ||
-        nlopt_set_vector_storage(s.optimiser, (unsigned)evaluations) < 0 ||
+        nlopt_set_maxeval(s.optimiser, EVALUATIONS) < 0 ||
+        nlopt_set_vector_storage(s.optimiser, EVALUATIONS) < 0 ||
         nlopt_optimize(s.optimiser, x, &value) == NLOPT_OUT_OF_MEMORY)
         s.status = FF_FAIL_MEMORY(error);
     if (s.status == FF_OK)
@@ -58,7 +58,7 @@ static ff_status open_sample(ff_session *session, const ff_stride *stride, uint6
                              ff_error *error) {
     FF_TRY(ff_store_draw(session, points, store, error));
     FF_TRY(ff_history_close_step(session, action, NULL, error));
-    FF_TRY(ff_objective_begin(objective, session, store, stride->goal, KNOB("PRIOR", 100), error));
+    FF_TRY(ff_objective_begin(objective, session, store, stride->goal, PRIOR_POINTS, error));
     objective->neglect = 0.02;
     return FF_OK;
 }
@@ -70,7 +70,6 @@ static ff_status check(ff_session *session, ff_objective_function *objective, ff
     FF_TRY(ff_objective_measure(objective, &now, error));
     ff_sampler_load(session->source->sampler, old);
     FF_TRY(ff_objective_measure(objective, &before, error));
-    if (KNOB("DN", 0)) fprintf(stderr, "now %.6f before %.6f\n", now, before);
     if (!(now < before)) {
         const ff_mixture worse = *mixture;
         *mixture = *old;

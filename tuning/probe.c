@@ -36,7 +36,8 @@ static void map_points(prober *p, const ff_symmetry *symmetry) {
     for (size_t k = 0; k < FF_PARTICLES; k++) {
         const ff_track *from = &p->original.p[k];
         const ff_track *to =
-            &p->image.p[k < FF_BEAMS ? k ^ mirrored : FF_BEAMS + (size_t)symmetry->image[k - FF_BEAMS]];
+            &p->image
+                 .p[k < FF_BEAMS ? k ^ mirrored : FF_BEAMS + (size_t)symmetry->image[k - FF_BEAMS]];
         for (size_t i = 0; i < p->original.count; i++) {
             to->plus[i] = mirrored ? from->minus[i] : from->plus[i];
             to->minus[i] = mirrored ? from->plus[i] : from->minus[i];
@@ -101,7 +102,8 @@ ff_status ff_probe_symmetries(ff_session *session, uint64_t number, size_t count
     const size_t room = ff_points_storage(MOST_PROBES);
     prober p = {.source = session->source,
                 .storage = ff_aligned_calloc(2 * room, sizeof(double)),
-                .scratch = ff_aligned_calloc(ff_source_scratch_size(session->source, MOST_PROBES), 1)};
+                .scratch =
+                    ff_aligned_calloc(ff_source_scratch_size(session->source, MOST_PROBES), 1)};
     ff_status status = p.storage && p.scratch ? FF_OK : FF_FAIL_MEMORY(error);
     if (status == FF_OK) {
         unsigned index[MOST_PROBES];
@@ -129,14 +131,14 @@ static ff_status compare_plans(ff_session *session, ff_amplitude *const plans[2]
         FF_TRY(ff_block_fill(block, session->source, session->stream, session->next_block - b,
                              FF_BLOCK, error));
         for (size_t k = 0; k < 2 && block->points.count; k++)
-            ff_amplitude_square(plans[k], session->source->simd, &block->points, scratch, values[k]);
+            ff_amplitude_square(plans[k], session->source->simd, &block->points, scratch,
+                                values[k]);
         for (size_t i = 0; i < block->points.count; i++) {
             sum += block->weight[i];
             if (values[1][i] != values[0][i])
                 change += block->weight[i] * fabs(values[1][i] / values[0][i] - 1);
         }
         passed += (double)block->points.count;
-        session->work += 2 * FF_BLOCK * ff_session_point_cost(session);
         *alike = change <= SAME_WITHIN * sum;
     }
     *alike = *alike && passed >= FF_BLOCK / 4.0;

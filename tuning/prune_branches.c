@@ -3,8 +3,8 @@
 #include "tuning/history.h"
 #include "tuning/kin.h"
 #include "tuning/prune.h"
+#include "tuning/removal.h"
 #include "tuning/sample.h"
-#include "tuning/verdict.h"
 
 /* A tile is kept as this, and each bundle's share of the density at each of its points. */
 typedef struct {
@@ -39,9 +39,9 @@ static const kept_tile *tile_at(const ff_sampler *sampler, const ff_buffer *kept
 }
 
 static void list_kin(const ff_sampler *sampler, const ff_kinship *kinship, size_t k,
-                     const ff_buffer *kept, ff_verdict *verdict) {
+                     const ff_buffer *kept, ff_removal *removal) {
     const kept_tile *tile;
-    verdict->listed = 0;
+    removal->listed = 0;
     for (size_t t = 0, first = 0; (tile = tile_at(sampler, kept, t)); t++, first += tile->count) {
         double share[FF_TILE] = {0};
         for (size_t b = 0; b < sampler->bundle_count; b++) {
@@ -51,62 +51,62 @@ static void list_kin(const ff_sampler *sampler, const ff_kinship *kinship, size_
                     share[i] += own[i];
         }
         for (size_t i = 0; i < tile->count; i++) {
-            verdict->point[verdict->listed] = (unsigned)(first + i);
-            verdict->share[verdict->listed] = share[i];
-            verdict->listed += share[i] > 0.01 * kinship->kin[k].p * verdict->left[first + i];
+            removal->point[removal->listed] = (unsigned)(first + i);
+            removal->share[removal->listed] = share[i];
+            removal->listed += share[i] > 0.01 * kinship->kin[k].p * removal->left[first + i];
         }
     }
 }
 
 static double kin_cost(const ff_sampler *sampler, const ff_kinship *kinship, size_t k,
-                       ff_verdict *verdict, bool leave) {
+                       ff_removal *removal, bool leave) {
     double cost = 0;
     for (size_t f = 0; f < sampler->family_count; f++)
         if (kinship->of_family[f] == k)
-            cost += ff_verdict_family_cost(verdict, sampler, f, leave);
+            cost += ff_removal_family_cost(removal, sampler, f, leave);
     return cost;
 }
 
 /* Marks the branches that go with a p of zero. */
 static void judge(ff_session *session, const ff_kinship *kinship, const ff_buffer *kept,
-                  ff_verdict *verdict) {
+                  ff_removal *removal) {
     const ff_sampler *sampler = session->source->sampler;
     ff_mixture *mixture = &session->state->mixture;
     const kept_tile *tile;
     for (size_t t = 0; (tile = tile_at(sampler, kept, t)); t++)
         for (size_t i = 0; i < tile->count; i++)
-            ff_verdict_add(verdict, tile->weight[i] / session->scale);
+            ff_removal_add(removal, tile->weight[i] / session->scale);
     for (size_t k = 0; k < kinship->count; k++) {
         if (kinship->kin[k].defensive)
             continue;
-        list_kin(sampler, kinship, k, kept, verdict);
-        if (!ff_verdict_remove(verdict, kinship->kin[k].p,
-                               kin_cost(sampler, kinship, k, verdict, false)))
+        list_kin(sampler, kinship, k, kept, removal);
+        if (!ff_removal_try(removal, kinship->kin[k].p,
+                            kin_cost(sampler, kinship, k, removal, false)))
             continue;
-        kin_cost(sampler, kinship, k, verdict, true);
+        kin_cost(sampler, kinship, k, removal, true);
         for (size_t b = 0; b < mixture->count; b++)
             if (kinship->of_family[sampler->members[b].family] == k)
                 mixture->branches[b].p = 0;
     }
-    session->work += 6.0 * (double)(verdict->count * kinship->count);
 }
 
 ff_status ff_prune_branches(ff_session *session, uint64_t points, double daring, ff_error *error) {
     ff_buffer kept = {0};
     ff_kinship kinship = {0};
-    ff_verdict verdict = {0};
+    ff_removal removal = {0};
     ff_moments moments;
     const ff_keeper keeper = {.tile = keep_shares, .kept = &kept};
-    ff_status status = ff_sample_draw(session, &(ff_sample){.points = points, .keeper = &keeper}, error);
+    ff_status status =
+        ff_sample_draw(session, &(ff_sample){.points = points, .keeper = &keeper}, error);
     if (status == FF_OK)
         status = ff_history_close_step(session, "prune", &moments, error);
     if (status == FF_OK)
         status = ff_kinship_find(session, &kinship, error);
     if (status == FF_OK)
-        status = ff_verdict_begin(&verdict, session, &moments, daring, error);
+        status = ff_removal_begin(&removal, session, &moments, daring, error);
     if (status == FF_OK && moments.sum_abs > 0)
-        judge(session, &kinship, &kept, &verdict);
-    ff_verdict_release(&verdict);
+        judge(session, &kinship, &kept, &removal);
+    ff_removal_release(&removal);
     ff_kinship_release(&kinship);
     ff_buffer_release(&kept);
     if (status != FF_OK)

@@ -3,8 +3,8 @@
 #include "tuning/history.h"
 #include "tuning/kin.h"
 #include "tuning/prune.h"
+#include "tuning/removal.h"
 #include "tuning/store.h"
-#include "tuning/verdict.h"
 
 enum { MOST_IMAGES = 8 };
 
@@ -19,7 +19,7 @@ typedef struct {
     ff_session *session;
     const ff_sampler *sampler;
     ff_store store;
-    ff_verdict verdict;
+    ff_removal removal;
     float *shares; /* tile by tile and bundle by bundle */
     witness *witnesses;
     size_t images, branch[MOST_IMAGES]; /* the tie at hand */
@@ -35,7 +35,7 @@ static void find_shares(pruner *p) {
                            worker->parts, density);
         for (size_t i = 0; i < tile->count; i++) {
             const double inverse = isnormal(density[i]) ? 1 / density[i] : 0;
-            ff_verdict_add(&p->verdict, tile->weight[i] / p->store.scale);
+            ff_removal_add(&p->removal, tile->weight[i] / p->store.scale);
             for (size_t k = i; k < row; k += FF_TILE) {
                 const double share = worker->parts[k] * inverse;
                 p->shares[t * row + k] = share > 1e-30 ? (float)share : 0;
@@ -46,7 +46,7 @@ static void find_shares(pruner *p) {
 
 static void list_witnesses(pruner *p, double least) {
     const size_t row = p->sampler->bundle_count * FF_TILE;
-    ff_verdict *v = &p->verdict;
+    ff_removal *v = &p->removal;
     v->listed = 0;
     for (size_t t = 0, point = 0; t < p->store.tile_count; t++) {
         for (size_t i = 0; i < p->store.tiles[t].count; i++, point++) {
@@ -85,14 +85,14 @@ static double part_of(const pruner *p, const witness *w, size_t image, size_t sl
 static double shape_cost(pruner *p, size_t slot, size_t shape, bool leave) {
     double cost = 0;
     for (size_t m = 0; m < p->images; m++)
-        cost += ff_verdict_shape_cost(&p->verdict, p->sampler,
+        cost += ff_removal_shape_cost(&p->removal, p->sampler,
                                       p->sampler->members[p->branch[m]].family, slot, shape, leave);
     return cost;
 }
 
 /* Marks a shape that goes with a weight of zero, and takes its part from the branch's p. */
 static void judge_shape(pruner *p, size_t slot, size_t shape) {
-    ff_verdict *v = &p->verdict;
+    ff_removal *v = &p->removal;
     ff_branch *leader = &p->session->state->mixture.branches[p->branch[0]];
     double *weight = leader->factor[slot].weight, total = 0;
     for (size_t k = 0; k < leader->factor[slot].count; k++)
@@ -106,8 +106,7 @@ static void judge_shape(pruner *p, size_t slot, size_t shape) {
         for (size_t m = 0; m < p->images; m++)
             v->share[n] += w->share[m] * part_of(p, w, m, slot, shape, weight);
     }
-    p->session->work += 15.0 * (double)(v->listed * p->images);
-    if (!ff_verdict_remove(v, leader->p * (double)p->images * part, shape_cost(p, slot, shape, false)))
+    if (!ff_removal_try(v, leader->p * (double)p->images * part, shape_cost(p, slot, shape, false)))
         return;
     shape_cost(p, slot, shape, true);
     for (size_t n = 0; n < v->listed; n++)
@@ -135,7 +134,8 @@ static void judge_kin(pruner *p, const ff_kin *kin) {
         for (size_t round = 1; round < factor->count; round++) {
             size_t least = factor->count;
             for (size_t k = 0; k < factor->count; k++)
-                if (!tried[k] && (least == factor->count || factor->weight[k] < factor->weight[least]))
+                if (!tried[k] &&
+                    (least == factor->count || factor->weight[k] < factor->weight[least]))
                     least = k;
             tried[least] = true;
             judge_shape(p, slot, least);
@@ -148,7 +148,7 @@ static ff_status judge(pruner *p, ff_kinship *kinship, double daring, ff_error *
     ff_moments moments;
     FF_TRY(ff_history_close_step(p->session, "prune", &moments, error));
     FF_TRY(ff_kinship_find(p->session, kinship, error));
-    FF_TRY(ff_verdict_begin(&p->verdict, p->session, &moments, daring, error));
+    FF_TRY(ff_removal_begin(&p->removal, p->session, &moments, daring, error));
     p->shares = calloc(p->store.tile_count * p->sampler->bundle_count * FF_TILE + 1, sizeof(float));
     p->witnesses = calloc((size_t)moments.passed + 1, sizeof *p->witnesses);
     if (!p->shares || !p->witnesses)
@@ -166,7 +166,7 @@ ff_status ff_prune_shapes(ff_session *session, uint64_t points, double daring, f
     if (status == FF_OK)
         status = judge(&p, &kinship, daring, error);
     ff_kinship_release(&kinship);
-    ff_verdict_release(&p.verdict);
+    ff_removal_release(&p.removal);
     ff_store_release(&p.store);
     free(p.shares);
     free(p.witnesses);

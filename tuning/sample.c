@@ -61,8 +61,8 @@ static void visit(void *context, const ff_tile *tile) {
         if (isnormal(tile->density[i]))
             pull[i] = (term - sample->goal->control) / tile->density[i];
     }
-    ff_sampler_gradient(sampler, tile->survey, tile->count, tile->parts, pull, NEGLECT, p->worker->block->scratch,
-     p->worker->gradient);
+    ff_sampler_gradient(sampler, tile->survey, tile->count, tile->parts, pull, NEGLECT,
+                        p->worker->block->scratch, p->worker->gradient);
 }
 
 /* A point that failed has no density, so its mean is charged to the cells that drew it. */
@@ -91,7 +91,6 @@ static void tally(piece *p, ff_tally *tallies) {
         m->sum += w;
         m->sum_abs += size;
         m->sum_squares += w * w;
-        m->sum_fourth += w * w * w * w;
         m->largest = size > m->largest ? size : m->largest;
         const ff_member *member = &sampler->members[draws->branch[i]];
         const ff_family_slot *slots = sampler->families[member->family].slot;
@@ -108,7 +107,9 @@ static size_t gradient_size(const job *j) {
     return j->sample->goal ? j->session->source->sampler->table_size * sizeof(double) : 0;
 }
 
-static size_t tallies_size(const job *j) { return j->session->tally_count * sizeof(ff_tally); }
+static size_t tallies_size(const job *j) {
+    return j->session->tally_count * sizeof(ff_tally);
+}
 
 static ff_status work(void *context, size_t worker, uint64_t index, ff_buffer *out,
                       ff_error *error) {
@@ -126,9 +127,9 @@ static ff_status work(void *context, size_t worker, uint64_t index, ff_buffer *o
         const uint64_t left = sample->points - b * FF_BLOCK;
         block->visit = visit;
         block->visit_context = &p;
-        const ff_status status = ff_block_fill(block, session->source, session->stream,
-                                               session->next_block + b,
-                                               left < FF_BLOCK ? left : FF_BLOCK, error);
+        const ff_status status =
+            ff_block_fill(block, session->source, session->stream, session->next_block + b,
+                          left < FF_BLOCK ? left : FF_BLOCK, error);
         block->visit = NULL;
         block->visit_context = NULL;
         if (status != FF_OK)
@@ -179,7 +180,7 @@ ff_status ff_sample_draw(ff_session *session, ff_sample *sample, ff_error *error
     const ff_sampler *sampler = session->source->sampler;
     const uint64_t blocks = (sample->points + FF_BLOCK - 1) / FF_BLOCK;
     job j = {session, sample, blocks / PIECES};
-    j.blocks_a_piece = j.blocks_a_piece < 1 || sample->keeper    ? 1
+    j.blocks_a_piece = j.blocks_a_piece < 1 || sample->keeper   ? 1
                        : j.blocks_a_piece > MOST_BLOCKS_A_PIECE ? MOST_BLOCKS_A_PIECE
                                                                 : j.blocks_a_piece;
     sample->moments = (ff_moments){0};
@@ -196,9 +197,6 @@ ff_status ff_sample_draw(ff_session *session, ff_sample *sample, ff_error *error
     session->next_block += blocks;
     session->points += sample->points;
     session->cut_efficiency = m->points > 0 ? m->passed / m->points : 0;
-    session->work += m->points * (ff_session_point_cost(session) + 40);
-    if (sample->goal)
-        session->work += m->passed * ff_sampler_gradient_cost(sampler) + 40 * (double)sampler->table_size;
     if (isnormal(session->scale * m->sum_abs / m->points))
         session->scale *= m->sum_abs / m->points;
     return FF_OK;

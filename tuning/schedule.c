@@ -8,24 +8,25 @@
 #include "tuning/freeze.h"
 #include "tuning/grow.h"
 #include "tuning/history.h"
-#include "tuning/kleiss_pittau.h"
 #include "tuning/optimise.h"
 #include "tuning/probe.h"
 #include "tuning/prune.h"
+#include "tuning/strides.h"
 #include "tuning/warm.h"
 
 /* A full tune draws about this many points. */
-#define FULL_POINTS KNOB("FULL", 2.4e6)
+#define FULL_POINTS 2.4e6
 /* A warm start that fits draws this part of that. */
 #define WARM_SHARE 0.2
-/* Below this spread the weights are even enough to tune on their squares. */
-#define EVEN_SPREAD 1.5
 /* The tables of more branches than this outgrow the cache. */
-#define MOST_BRANCHES KNOB("MB", 160)
+#define MOST_BRANCHES 160
+/* The points of one refining step, and those that it takes to tune one more copy well. */
+#define STEP_POINTS 8192.0
+#define POINTS_A_COPY 3e4
 /* An integrand that is dearer than this, in the cost model's units, gets fewer points. */
 #define USUAL_COST 900.0
 /* If none of this many points passes, the cuts are taken to pass nothing. */
-#define MOST_SEARCH 2e7
+#define MOST_SEARCH 1e7
 
 typedef struct {
     ff_session *session;
@@ -36,10 +37,9 @@ typedef struct {
     ff_hunt *hunt;
 } schedule;
 
-static const ff_floors HIGH_FLOORS = {.family = 0.002, .shape = 0.02, .bin = 0.1};
-static const ff_floors LOW_FLOORS = {.family = 0.0005, .shape = 0.002, .bin = 0.01};
-
-static double spread_of(const schedule *s) { return ff_moments_spread(&s->last); }
+static double spread_of(const schedule *s) {
+    return ff_moments_spread(&s->last);
+}
 
 static void plan(schedule *s) {
     const double dearness = fmax(ff_source_integrand_cost(s->session->source) / USUAL_COST, 1);
@@ -79,10 +79,11 @@ static ff_status refuse_empty(const ff_session *session, ff_error *error) {
     char name[FF_STATE_NAME_SIZE];
     ff_state_name(session->card->states[session->stream.state], name);
     if (session->step.passed > 0)
-        return FF_FAIL(error, FF_EMPTY,
-                       "%s: the integrand of %s is zero at all of %.0f points that passed the cuts; "
-                       "check the model, the polarisation and the integrand",
-                       session->card->name, name, session->step.passed);
+        return FF_FAIL(
+            error, FF_EMPTY,
+            "%s: the integrand of %s is zero at all of %.0f points that passed the cuts; "
+            "check the model, the polarisation and the integrand",
+            session->card->name, name, session->step.passed);
     return FF_FAIL(error, FF_EMPTY,
                    "%s: cuts: none of %llu points of %s passed, so the cross section is zero or "
                    "too small to find; loosen the cuts%s",
@@ -104,8 +105,8 @@ static ff_status begin(schedule *s, const ff_tune *old, ff_error *error) {
         FF_TRY(ff_sample_draw(session, &sample, error));
         if (session->step.sum_abs > 0)
             break;
-        sample.points = afford(s, fmin(2.0 * (double)sample.points,
-                                       FF_BLOCK + MOST_SEARCH - (double)session->points));
+        sample.points = afford(
+            s, fmin(2.0 * (double)sample.points, FF_BLOCK + MOST_SEARCH - (double)session->points));
         if (session->step.passed > 1e4 || (double)session->points >= MOST_SEARCH || !sample.points)
             return refuse_empty(session, error);
     }
@@ -120,31 +121,9 @@ static ff_status begin(schedule *s, const ff_tune *old, ff_error *error) {
     if (start)
         FF_TRY(ff_warm_add(session, start, error));
     FF_TRY(ff_session_compile(session, false, error));
-    ff_settle(session, &(ff_floors){.shape = LOW_FLOORS.shape, .bin = LOW_FLOORS.bin});
+    /* An edited tune may hold zeros, which no step could raise. */
+    ff_settle(session, &(ff_floors){.shape = 1e-3, .bin = 1e-3});
     return FF_OK;
-}
-
-static ff_stride rough_stride(const schedule *s, double power) {
-    ff_stride stride = {.goal = {.power = power, .cap = KNOB("CAP0", 100), .control = spread_of(s) < EVEN_SPREAD},
-                        .scope = s->budget->scope,
-                        .rate = KNOB("RATE0", 1),
-                        .momentum = power == 1 ? KNOB("MOM0", 0.3) : KNOB("MOM1", 0.6),
-                        .damping = power == 1 ? KNOB("DAMP0", 3) : KNOB("DAMP1", 5),
-                        .copy_damping = KNOB("CDAMP", 40),
-                        .floors = s->warm ? LOW_FLOORS : HIGH_FLOORS};
-    stride.floors.family = HIGH_FLOORS.family;
-    return stride;
-}
-
-static ff_stride fine_stride(const schedule *s, double rate) {
-    const bool unweighting = s->session->options->objective == FF_OBJECTIVE_UNWEIGHTING;
-    return (ff_stride){.goal = {.power = unweighting ? KNOB("UPOW", 3) : KNOB("VPOW", 2), .cap = unweighting ? KNOB("UCAP", 300) : KNOB("CAP", 300), .control = spread_of(s) < 2 * EVEN_SPREAD},
-                       .scope = s->budget->scope,
-                       .rate = rate * KNOB("RATE", 1),
-                       .momentum = KNOB("MOM", 0.7),
-                       .damping = KNOB("DAMP", 20),
-                       .copy_damping = KNOB("DAMP", 20),
-                       .floors = {LOW_FLOORS.family, KNOB("FS", 0.002), KNOB("FB", 0.01)}};
 }
 
 /* From a cold start w^2 rests on a few points, so the first steps use w in its place. */
@@ -152,14 +131,14 @@ static ff_status explore(schedule *s, ff_error *error) {
     double points = fmin(2 * FF_BLOCK, s->planned / 100), best = INFINITY;
     for (int round = 0, stalled = 0; round < 20 && stalled < 3; round++) {
         const double spread = spread_of(s);
-        if ((round >= (s->warm ? 1 : 2) && spread < EVEN_SPREAD) ||
+        if ((round >= (s->warm ? 1 : 2) && spread < FF_EVEN_SPREAD) ||
             (double)s->session->points > 0.45 * (double)s->budget->most_points)
             break;
         stalled = spread < 0.85 * best || round < 4 ? 0 : stalled + 1;
         best = round > 0 ? fmin(best, spread) : best;
         /* Each step wants some points that pass. */
         const double needed = fmin(50 / fmax(s->session->cut_efficiency, 1e-9), 1e6);
-        const ff_stride stride = rough_stride(s, 1);
+        const ff_stride stride = ff_stride_exploring(s->budget->scope, spread, s->warm);
         FF_TRY(take_steps(s, &stride, 3 * fmax(points, needed), 3, error));
         points = fmin(points * 1.4, 5e4);
     }
@@ -179,12 +158,11 @@ static bool can_judge(const schedule *s, double points) {
     return (double)afford(s, points) >= 3000 * (1 + pow(spread_of(s), 2));
 }
 
-/* Steps under which whatever others can stand in for fades. */
 static ff_status press(schedule *s, double points, ff_error *error) {
-    ff_stride stride = rough_stride(s, 2);
-    stride.pressure = KNOB("PRESS", 0.15);
+    const ff_stride stride = ff_stride_pressing(s->budget->scope, spread_of(s), s->warm);
     ff_settle(s->session, &stride.floors);
-    return take_steps(s, &stride, points, fmax(fmin(round(points / KNOB("PB", 4096)), 16), 2), error);
+    return take_steps(s, &stride, points, fmax(fmin(round(2 * points / STEP_POINTS), 16), 2),
+                      error);
 }
 
 /* The part of the mixture that is in branches with copies: after a warm start, the old tune's. */
@@ -200,11 +178,11 @@ static ff_status prune(schedule *s, ff_error *error) {
     for (int stage = 0; stage < 2; stage++) {
         FF_TRY(press(s, pruning_points(s) / (s->warm ? 1 : 2), error));
         if (!can_judge(s, pruning_points(s)))
-            return FF_OK;
+            return ff_grow_defensive(session, error);
         if (stage == 0)
             FF_TRY(ff_probe_light_electron(session, 2, error));
         plan(s);
-        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE", 1), error));
+        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), 1, error));
         /* An old tune that still fits needs only to be touched up. */
         if (s->warm && share_of_copies(session->source->sampler) > 0.85)
             return ff_grow_defensive(session, error);
@@ -213,7 +191,7 @@ static ff_status prune(schedule *s, ff_error *error) {
     plan(s);
     FF_TRY(press(s, pruning_points(s), error));
     if (can_judge(s, pruning_points(s)))
-        FF_TRY(ff_prune_shapes(session, afford(s, fmin(pruning_points(s), 6e4)), KNOB("SDARE", 2), error));
+        FF_TRY(ff_prune_shapes(session, afford(s, fmin(pruning_points(s), 6e4)), 2, error));
     return ff_grow_defensive(session, error);
 }
 
@@ -221,34 +199,36 @@ static ff_status prune(schedule *s, ff_error *error) {
 static ff_status refine_round(schedule *s, int round, int rounds, double points, ff_error *error) {
     ff_session *session = s->session;
     const bool reshaping = s->budget->scope == FF_TUNE_ALL && !s->warm && round < rounds / 2;
-    const double copies = fmin(rounds * points / KNOB("PERCOPY", 3e4), MOST_BRANCHES / (double)session->symmetries.count);
+    const double copies =
+        fmin(rounds * points / POINTS_A_COPY, MOST_BRANCHES / (double)session->symmetries.count);
     if (reshaping && round % 2 == 0 && session->card->sampler.bins > 1)
         FF_TRY(ff_grow_copies(session, round + 2 < rounds / 2 ? copies / 2 : copies, error));
-    /* Ever shorter steps average the noise away. */
-    const double rate = round == rounds - 1 ? KNOB("LAST", 0.15) : fmin(1, KNOB("DECAY", 1.5) * (rounds - round) / rounds) * (s->warm ? KNOB("WR", 0.6) : 1);
-    ff_stride stride = fine_stride(s, rate);
     const bool pruning = reshaping && rounds >= 4;
+    ff_stride stride =
+        ff_stride_refining(s->budget->scope, spread_of(s), session->options->objective, pruning);
+    /* Ever shorter steps average the noise away. */
+    stride.rate =
+        round == rounds - 1 ? 0.15 : fmin(1, 1.5 * (rounds - round) / rounds) * (s->warm ? 0.6 : 1);
     stride.hunt = s->budget->scope == FF_TUNE_ALL && points >= 2 * FF_BLOCK ? s->hunt : NULL;
-    if (pruning) {
-        stride.pressure = KNOB("PRESS2", 0.03);
-        stride.floors.family = HIGH_FLOORS.family;
-    }
-    FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / KNOB("BATCH", 8192)), 2), error));
+    FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / STEP_POINTS), 2), error));
     if (pruning && round % 2 == 1)
         s->hunt->count = 0;
     if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
-        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), KNOB("DARE2", 1), error));
+        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), 1, error));
     return FF_OK;
 }
 
 static ff_status refine(schedule *s, ff_error *error) {
     ff_session *session = s->session;
-    const bool by_nlopt = session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
+    const bool by_nlopt =
+        session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
     const double capped = (double)s->budget->most_points * (by_nlopt ? 0.72 : 0.86);
     const ff_hunt_style *hunt = &s->hunt->style;
-    const double hunting = 2.0 * hunt->moves * (double)hunt->size / KNOB("BATCH", 8192);
+    const double hunting = 2.0 * hunt->moves * (double)hunt->size / STEP_POINTS;
     const double room = (capped - (double)session->points) / (1 + hunting);
     double left = fmin(0.86 * s->planned - (double)session->points, room);
+    /* A tuning point costs about two of a run, and past half of the run's cost it no longer pays.
+     */
     if (serves_one_run(s))
         left = fmin(left, 0.25 * run_points(s));
     /* A hard search for the integrand does not come out of the time for refining. */
@@ -257,16 +237,21 @@ static ff_status refine(schedule *s, ff_error *error) {
     double before = INFINITY;
     for (int round = 0; round < rounds; round++) {
         FF_TRY(refine_round(s, round, rounds, left / rounds, error));
-        /* When a round gains next to nothing, only the last one is left. */
+        /* When a round gains next to nothing, only the last one is left. A round that loses has met
+         * a tail, and then more are wanted. */
         const double variance = pow(spread_of(s), 2);
-        if (round < rounds - 2 && (variance < 1e-4 || (round >= rounds / 2 && variance > 0.995 * before && session->options->objective == FF_OBJECTIVE_VARIANCE)))
+        const bool level = round >= rounds / 2 && variance > 0.995 * before &&
+                           variance < 1.03 * before &&
+                           session->options->objective == FF_OBJECTIVE_VARIANCE;
+        if (round < rounds - 2 && (level || variance < 1e-4))
             round = rounds - 2;
         before = variance;
     }
     const uint64_t stored = afford(s, 0.14 * fmin(s->planned, 2 * left));
     if (!by_nlopt || stored < 100)
         return FF_OK;
-    const ff_stride stride = fine_stride(s, 1);
+    const ff_stride stride =
+        ff_stride_refining(s->budget->scope, spread_of(s), session->options->objective, false);
     return ff_optimise(session, &stride, stored - stored / 4, stored / 4, error);
 }
 
@@ -294,7 +279,7 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
         FF_TRY(prune(&s, error));
     if (!(s.hunt = calloc(1, sizeof *s.hunt)))
         return FF_FAIL_MEMORY(error);
-    s.hunt->style = session->options->objective == FF_OBJECTIVE_UNWEIGHTING ? (ff_hunt_style){FF_HUNTERS, (int)KNOB("UM", 2), KNOB("UC", 8), KNOB("US", 0.6), 0} : (ff_hunt_style){256, 3, KNOB("VC", 3), KNOB("VS", 0.1), KNOB("VL", 4)};
+    s.hunt->style = ff_hunt_style_for(session->options->objective);
     const ff_status status = refine(&s, error);
     free(s.hunt);
     FF_TRY(status);

@@ -56,7 +56,8 @@ ff_status ff_session_compile(ff_session *session, bool as_in_production, ff_erro
     free(session->tallies);
     session->tallies = calloc(session->tally_count + 1, sizeof *session->tallies);
     bool whole =
-        session->tallies && renew(&session->velocity, sampler->table_size + mixture->count + session->tally_count);
+        session->tallies &&
+        renew(&session->velocity, sampler->table_size + mixture->count + session->tally_count);
     for (size_t k = 0; whole && k < ff_team_workers(session->team); k++)
         whole = renew(&session->workers[k].gradient, sampler->table_size) &&
                 renew(&session->workers[k].parts, sampler->bundle_count * FF_TILE);
@@ -117,7 +118,6 @@ void ff_moments_add(ff_moments *total, const ff_moments *part, double rescale) {
     total->sum += part->sum * rescale;
     total->sum_abs += part->sum_abs * rescale;
     total->sum_squares += part->sum_squares * square;
-    total->sum_fourth += part->sum_fourth * square * square;
     total->largest = fmax(total->largest, part->largest * rescale);
 }
 
@@ -125,9 +125,4 @@ double ff_moments_spread(const ff_moments *m) {
     if (!(m->sum_abs > 0))
         return INFINITY;
     return sqrt(fmax(m->points * (m->sum_squares / m->sum_abs) / m->sum_abs - 1, 0));
-}
-
-double ff_moments_doubt(const ff_moments *m) {
-    const double variance = m->sum_squares - m->sum_abs * m->sum_abs / m->points;
-    return sqrt(fmax(m->sum_fourth - m->sum_squares * m->sum_squares / m->points, 0)) / variance;
 }

@@ -1,5 +1,5 @@
-/* The tuning of one final state while it goes on: the mixture, its compiled sampler, and what has
- * been spent. */
+/* The tuning of one final state while it goes on: the mixture, its compiled sampler, and the points
+ * that it has drawn. */
 #ifndef FF_TUNING_SESSION_H
 #define FF_TUNING_SESSION_H
 
@@ -9,12 +9,10 @@
 #include "sampler/plan.h"
 #include "tuning/catalogue.h"
 
-static inline double KNOB(const char *name, double value) { const char *t = getenv(name); return t ? atof(t) : value; }
-
 /* Sums over a sample of points. */
 typedef struct {
     double points, passed;
-    double sum, sum_abs, sum_squares, sum_fourth; /* of w over the session's `scale` */
+    double sum, sum_abs, sum_squares; /* of w over the session's `scale` */
     double largest;
 } ff_moments;
 
@@ -39,10 +37,9 @@ typedef struct {
     ff_stream stream;
     uint64_t next_block, next_choice;
     uint64_t points; /* drawn so far */
-    double work;     /* counted so far, in the units of the cost model */
 
     /* From the last sample. */
-    double scale;          /* the mean of |w| in pb, near enough */
+    double scale; /* the mean of |w| in pb, near enough */
     double cut_efficiency;
 
     /* The step of the history that is being filled. */
@@ -84,7 +81,5 @@ unsigned ff_unused_tie(const ff_mixture *mixture);
 void ff_moments_add(ff_moments *total, const ff_moments *part, double rescale);
 /* The standard deviation of |w| over its mean: what tuning can lower. Infinite with no weight. */
 double ff_moments_spread(const ff_moments *moments);
-/* The relative error of the squared spread. */
-double ff_moments_doubt(const ff_moments *moments);
 
 #endif

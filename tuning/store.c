@@ -60,13 +60,13 @@ ff_status ff_store_draw(ff_session *session, uint64_t points, ff_store *store, f
     ff_sample sample = {.points = (uint64_t)store->points, .keeper = &keeper};
     FF_TRY(ff_sample_draw(session, &sample, error));
     store->scale = session->scale;
-    store->tiles = calloc(sample.points / FF_TILE + sample.points / FF_BLOCK + 2, sizeof *store->tiles);
-    store->failures =
-        calloc((size_t)(sample.moments.points - sample.moments.passed) + 1, sizeof *store->failures);
+    store->tiles =
+        calloc(sample.points / FF_TILE + sample.points / FF_BLOCK + 2, sizeof *store->tiles);
+    store->failures = calloc((size_t)(sample.moments.points - sample.moments.passed) + 1,
+                             sizeof *store->failures);
     if (!store->tiles || !store->failures)
         return FF_FAIL_MEMORY(error);
     index_records(sampler, store);
-    session->work += 0.5 * (double)store->bytes.size;
     return FF_OK;
 }
 

@@ -48,7 +48,8 @@ static ff_status sort_states(tuner *t, ff_process **processes, ff_error *error) 
         ff_state_tune *state = &t->tune->states[k];
         ff_error found;
         FF_TRY(ff_process_create(card, k, &t->options, &processes[k], error));
-        FF_TRY(allow_empty(t, k, ff_process_check(processes[k], &t->options, &found), &found, error));
+        FF_TRY(
+            allow_empty(t, k, ff_process_check(processes[k], &t->options, &found), &found, error));
         int place[FF_FINALS];
         for (size_t other = 0; sharing && !state->empty && other < k; other++) {
             if (t->tune->states[other].same_as == other && !t->tune->states[other].empty &&
@@ -176,7 +177,8 @@ ff_status ff_run_card(const ff_card *card, const ff_options *options, ff_result 
     tuning.has_seed = false;
     if (tuning.events && !tuning.weighted)
         tuning.objective = FF_OBJECTIVE_UNWEIGHTING;
-    FF_TRY(ff_tuner_run(card, NULL, &tuning, (ff_tune_request){.for_this_run = true}, &tune, error));
+    FF_TRY(
+        ff_tuner_run(card, NULL, &tuning, (ff_tune_request){.for_this_run = true}, &tune, error));
     const ff_status status = ff_run(tune, options, result, error);
     ff_tune_free(tune);
     return status;

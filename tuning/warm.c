@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define OLD_SHARE KNOB("OS", 0.7)
+#define OLD_SHARE 0.7
 
 static bool same_particles(const int a[FF_FINALS], const int b[FF_FINALS]) {
     for (size_t k = 0; k < FF_FINALS; k++) {

@@ -44,7 +44,8 @@ static ff_status read_topology(ff_json at, ff_topology *topology, ff_error *erro
     FF_TRY(read_indices(axis, FF_SPLITS, ff_last_axis(false, 2) + 1, topology->axis, error));
     for (size_t k = 0; k < FF_SPLITS; k++)
         if (topology->axis[k] > ff_last_axis(topology->fork, k))
-            return FF_JSON_FAIL(axis, error, "split %zu of this branch takes an axis from 0 to %u", k + 1, ff_last_axis(topology->fork, k));
+            return FF_JSON_FAIL(axis, error, "split %zu of this branch takes an axis from 0 to %u",
+                                k + 1, ff_last_axis(topology->fork, k));
     return FF_OK;
 }
 

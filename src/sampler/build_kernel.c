@@ -147,7 +147,8 @@ FF_INLINE void build_products(ff_axis_kind kind, const ff_split *split, const ti
             const ff_vec x = ff_fma(z[k], parent.x, k ? -kx : kx);
             const ff_vec y = ff_fma(z[k], parent.y, k ? -ky : ky);
             const ff_vec transverse2 = ff_norm2(x, y) + ff_load(sets->s[split->set[k]] + i);
-            const ff_momentum product = {transverse2 * inverse * z[1 - k], z[k] * parent.minus, x, y};
+            const ff_momentum product = {transverse2 * inverse * z[1 - k], z[k] * parent.minus, x,
+                                         y};
             ff_frame_store(kind, &frame, split, k, product, sets, i);
         }
     }

@@ -1,5 +1,5 @@
 /* The sampler's cost model. Pruning and the tuning budget count work by it and never by a clock, so
- * that a tune repeats bit for bit. The figures are nanoseconds a point on a 2 GHz AVX-512 core;
+ * that a tune repeats bit for bit. The figures are nanoseconds a point on a fast AVX-512 core;
  * only their ratios matter. */
 #include "sampler/plan.h"
 
@@ -7,7 +7,8 @@ double ff_variable_cost(const ff_sampler *sampler, const ff_variable *variable) 
     if (variable->kind != FF_VARIABLE_ANGLE)
         return 1;
     const ff_split *split = &sampler->splits[variable->split];
-    return 7 + (split->steered || ff_axis_kind_of(split->axis) != FF_AXIS_BEAM ? 5 : 0) + (split->wants_azimuth ? 3 : 0);
+    return 7 + (split->steered || ff_axis_kind_of(split->axis) != FF_AXIS_BEAM ? 5 : 0) +
+           (split->wants_azimuth ? 3 : 0);
 }
 
 double ff_column_cost(const ff_sampler *sampler, const ff_column *column) {
@@ -47,5 +48,3 @@ double ff_sampler_density_cost(const ff_sampler *sampler) {
         cost += ff_column_cost(sampler, &sampler->columns[c]);
     return cost;
 }
-
-double ff_sampler_gradient_cost(const ff_sampler *sampler) { return 20 + 2.5 * lookups_cost(sampler); }

@@ -78,8 +78,8 @@ FF_INLINE void wide_group(const ff_sampler *sampler, const ff_bundle *bundle, co
             __asm__("" : "+r"(cells), "+r"(shape), "+r"(bin));
 #pragma GCC unroll 8
             for (size_t j = 0; j < TOGETHER; j++)
-                sum[j] = ff_fma(ff_splat(shape[j]),
-                                ff_load(cells + (size_t)bin[j] * FF_WIDE), sum[j]);
+                sum[j] =
+                    ff_fma(ff_splat(shape[j]), ff_load(cells + (size_t)bin[j] * FF_WIDE), sum[j]);
         }
         for (size_t j = 0; j < TOGETHER; j++)
             value[j] *= sum[j];

@@ -9,8 +9,8 @@
 #include "sampler/plan.h"
 
 typedef struct {
-    ff_momentum parent; /* in this frame */
-    ff_vec slope;       /* of the invariant that the angle stands for, by the share z */
+    ff_momentum parent;     /* in this frame */
+    ff_vec slope;           /* of the invariant that the angle stands for, by the share z */
     ff_vec slope_per_small; /* the slope over the parent's minus component */
 
     /* The recoil's frame: a boost along z to the event's rest frame, and a turn that takes the
@@ -35,7 +35,8 @@ FF_INLINE ff_momentum ff_shear(ff_momentum p, ff_vec s, ff_vec by_x, ff_vec by_y
     return (ff_momentum){p.plus, (ff_norm2(x, y) + s) / p.plus, x, y};
 }
 
-FF_INLINE void ff_recoil_frame(const ff_sets *sets, size_t at, ff_vec s, unsigned beam, ff_frame *f) {
+FF_INLINE void ff_recoil_frame(const ff_sets *sets, size_t at, ff_vec s, unsigned beam,
+                               ff_frame *f) {
     const ff_momentum total = ff_load_along(&sets->p[FF_ALL_FINALS], at, beam), q = f->parent;
     const ff_vec root_s = ff_load(sets->mass[FF_ALL_FINALS] + at), inverse_root_s = 1.0 / root_s;
     f->boost = total.minus * inverse_root_s;
@@ -76,8 +77,8 @@ FF_INLINE void ff_boson_frame(const ff_split *split, const ff_sets *sets, size_t
     const unsigned whole = split->set[0] | split->set[1], beam = ff_axis_beam(split->axis);
     const ff_momentum q = ff_transfer(sets, at, beam, split->emitter, whole), parent = f->parent;
     const ff_vec own = ff_virtuality(q);
-    const ff_vec other =
-        ff_virtuality(ff_transfer(sets, at, 1 - beam, FF_ALL_FINALS ^ whole ^ split->emitter, whole));
+    const ff_vec other = ff_virtuality(
+        ff_transfer(sets, at, 1 - beam, FF_ALL_FINALS ^ whole ^ split->emitter, whole));
     const ff_vec twice_dot = s + other - own;
     const ff_vec root = ff_sqrt(ff_fma(twice_dot, twice_dot, 4.0 * own * s));
     const ff_mask positive = ff_less(ff_splat(0), twice_dot);
@@ -119,10 +120,9 @@ FF_INLINE ff_momentum ff_frame_load(ff_axis_kind kind, const ff_frame *f, const 
         return p;
     const ff_vec plus = p.plus * f->boost, minus = p.minus * f->inverse_boost;
     const ff_vec z = 0.5 * (plus - minus), outward = ff_fma(p.x, f->x, p.y * f->y);
-    return (ff_momentum){ff_splat(0),
-                         0.5 * (plus + minus) - ff_fma(outward, f->sin_theta, z * f->cos_theta),
-                         ff_fnma(z, f->sin_theta, outward * f->cos_theta),
-                         ff_fnma(p.x, f->y, p.y * f->x)};
+    return (ff_momentum){
+        ff_splat(0), 0.5 * (plus + minus) - ff_fma(outward, f->sin_theta, z * f->cos_theta),
+        ff_fnma(z, f->sin_theta, outward * f->cos_theta), ff_fnma(p.x, f->y, p.y * f->x)};
 }
 
 /* And back. */

@@ -13,17 +13,23 @@ enum { FF_MAX_SHAPES = 20, FF_MAX_BRANCHES = 4096, FF_SPLITS = 3, FF_NAME_SIZE =
 
 /* What an angle is measured from, in the rest frame of what splits. The paper has only the beams.
  * The recoil is the rest of the event: it gives helicity angles, and follows a pair that a final
- * fermion radiates. The boson is what a chain's first fermion leaves of a beam: it follows a fermion
- * that two bosons exchange. */
+ * fermion radiates. The boson is what a chain's first fermion leaves of a beam: it follows a
+ * fermion that two bosons exchange. */
 typedef enum { FF_AXIS_BEAM, FF_AXIS_RECOIL, FF_AXIS_BOSON } ff_axis_kind;
 
 /* An axis is twice its kind, plus its beam (0 is the e-). The recoil's beam orients its azimuth. */
-static inline ff_axis_kind ff_axis_kind_of(unsigned axis) { return (ff_axis_kind)(axis / 2); }
-static inline unsigned ff_axis_beam(unsigned axis) { return axis % 2; }
+static inline ff_axis_kind ff_axis_kind_of(unsigned axis) {
+    return (ff_axis_kind)(axis / 2);
+}
+static inline unsigned ff_axis_beam(unsigned axis) {
+    return axis % 2;
+}
 
 /* The largest axis that a split may have. */
 static inline unsigned ff_last_axis(bool fork, size_t split) {
-    return 1 + 2 * (unsigned)(split == 0 ? FF_AXIS_BEAM : split == 1 || fork ? FF_AXIS_RECOIL : FF_AXIS_BOSON);
+    return 1 + 2 * (unsigned)(split == 0           ? FF_AXIS_BEAM
+                              : split == 1 || fork ? FF_AXIS_RECOIL
+                                                   : FF_AXIS_BOSON);
 }
 
 /* With a, b, c, d the fermions in `order`, the three splits are

@@ -9,9 +9,7 @@
 enum {
     MAX_VARIABLES = 2048, /* above the number of distinct ones */
     MAX_COLUMNS = 20000,
-    MAX_CELLS = 40000000,
-    /* From this many copies on, vectors run along them. */
-    FEWEST_WIDE = 3
+    MAX_CELLS = 40000000
 };
 
 static ff_steering steering_of(const ff_bounds *bounds, unsigned axis, double mass) {
@@ -44,11 +42,13 @@ static void join_recoil(const ff_sampler *sampler, size_t k, ff_split *split) {
         split->joint_pole[k] = pow(sampler->process->mass[__builtin_ctz(single)], 2);
 }
 
-static size_t find_split(ff_sampler *sampler, unsigned a, unsigned b, unsigned axis, unsigned first) {
+static size_t find_split(ff_sampler *sampler, unsigned a, unsigned b, unsigned axis,
+                         unsigned first) {
     const unsigned emitter = ff_axis_kind_of(axis) == FF_AXIS_BOSON ? first : 0;
     for (size_t i = 0; i < sampler->split_count; i++) {
         const ff_split *split = &sampler->splits[i];
-        if (split->set[0] == a && split->set[1] == b && split->axis == axis && split->emitter == emitter)
+        if (split->set[0] == a && split->set[1] == b && split->axis == axis &&
+            split->emitter == emitter)
             return i;
     }
     ff_split split = {.set = {a, b}, .axis = axis, .emitter = emitter};
@@ -90,8 +90,8 @@ static void name_variables(ff_sampler *sampler, ff_family *family) {
     size_t *split = family->split;
     split[0] = t->fork ? find_split(sampler, a | b, c | d, t->axis[0], a)
                        : find_split(sampler, a, second, t->axis[0], a);
-    split[1] =
-        t->fork ? find_split(sampler, a, b, t->axis[1], a) : find_split(sampler, b, c | d, t->axis[1], a);
+    split[1] = t->fork ? find_split(sampler, a, b, t->axis[1], a)
+                       : find_split(sampler, b, c | d, t->axis[1], a);
     split[2] = find_split(sampler, c, d, t->axis[2], a);
     const bool free_masses = sampler->enlarged;
     const ff_variable wanted[FF_SLOTS] = {
@@ -208,7 +208,7 @@ static size_t find_bundles(ff_sampler *sampler) {
             if (!bundle || bundle->count == bundle->width) {
                 bundle = &sampler->bundles[sampler->bundle_count++];
                 *bundle = (ff_bundle){.family = f,
-                                      .width = left >= FEWEST_WIDE ? FF_WIDE : 1,
+                                      .width = left >= FF_FEWEST_WIDE ? FF_WIDE : 1,
                                       .table = sampler->table_size};
                 sampler->table_size +=
                     (family->cells * bundle->width + FF_WIDE - 1) / FF_WIDE * FF_WIDE;

@@ -9,7 +9,8 @@
 
 #include "sampler/sampler.h"
 
-enum { FF_WIDE = 8 };
+/* The room in a bundle of copies, and the fewest that are worth one. */
+enum { FF_WIDE = 8, FF_FEWEST_WIDE = 3 };
 
 /* The bounds on one product of a split, seen along the split's beam. `small` is the light-cone
  * component that this beam has little of. An open end is 0 or infinite. */
@@ -190,7 +191,6 @@ ff_interval ff_sampler_low_part(const ff_sampler *sampler, const ff_family_slot 
 double ff_variable_cost(const ff_sampler *sampler, const ff_variable *variable);
 double ff_column_cost(const ff_sampler *sampler, const ff_column *column);
 double ff_lookup_cost(const ff_bundle *bundle); /* of one shape */
-double ff_sampler_gradient_cost(const ff_sampler *sampler);
 
 FF_KERNEL_DECLARE(void, ff_pick_cells,
                   (const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,

@@ -2,8 +2,8 @@
  * so agree. Only kernels include this.
  *
  * A split Q -> A + B is done without a boost, in the share z that A takes of Q's `small` light-cone
- * component: minus, in the frame where the split's axis is +z. The paper's cos(theta) and t are linear
- * in z, which runs from z_min[0] to 1 - z_min[1]. */
+ * component: minus, in the frame where the split's axis is +z. The paper's cos(theta) and t are
+ * linear in z, which runs from z_min[0] to 1 - z_min[1]. */
 #ifndef FF_SAMPLER_RANGES_H
 #define FF_SAMPLER_RANGES_H
 
@@ -50,7 +50,7 @@ FF_INLINE void ff_sets_begin(ff_sets *sets, const ff_process *process, const ff_
 }
 
 FF_INLINE void ff_sets_sum_pair(ff_sets *sets, const ff_process *process, unsigned a, unsigned b,
-                     size_t count) {
+                                size_t count) {
     const unsigned set = 1U << a | 1U << b;
     const double mass_a = process->mass[a], mass_b = process->mass[b];
     for (size_t i = 0; i < count; i += FF_LANES) {
@@ -132,8 +132,8 @@ typedef struct {
     ff_vec delta, inverse_delta; /* the length of z's range: the paper's lambda, eq. 6 */
     ff_vec inverse_s, inverse_small;
     ff_vec inverse_slope;
-    ff_vec cut[2];               /* the part of the range that the cuts take from each end */
-    ff_range range;              /* in tau */
+    ff_vec cut[2];  /* the part of the range that the cuts take from each end */
+    ff_range range; /* in tau */
 } ff_geometry;
 
 /* The shares z that the cuts leave to product k, as parts of the whole range from its forward end.
@@ -147,14 +147,15 @@ FF_INLINE void ff_steer(const ff_steering *steering, const ff_geometry *g, size_
         low = ff_max(low, both_ends / ff_fma(reach, reach, g->s));
     }
     if (steering->boost_min > 0) {
-        const ff_vec reach = ff_max(steering->boost_min * g->frame.parent.minus - parent_pt, ff_splat(0));
+        const ff_vec reach =
+            ff_max(steering->boost_min * g->frame.parent.minus - parent_pt, ff_splat(0));
         high = both_ends / ff_fma(reach, reach, g->s);
     }
     if (isfinite(steering->small_max))
         high = ff_min(high, steering->small_max * g->inverse_small);
     if (isfinite(steering->tan2_half_max))
-        high = ff_min(high,
-                      (mass + steering->tan2_half_max * z_max * g->frame.parent.plus) * g->inverse_small);
+        high = ff_min(high, (mass + steering->tan2_half_max * z_max * g->frame.parent.plus) *
+                                g->inverse_small);
     *from = (low * (1 - FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
     *to = (high * (1 + FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
 }
@@ -179,8 +180,8 @@ FF_INLINE void ff_follow_cuts(const ff_split *split, const ff_vec mass[2], ff_ge
     }
 }
 
-/* On the recoil's axis the angle is linear in s of a product together with the recoil, so it follows
- * cuts on that mass. `least` gets that s at the forward end, from its pole. */
+/* On the recoil's axis the angle is linear in s of a product together with the recoil, so it
+ * follows cuts on that mass. `least` gets that s at the forward end, from its pole. */
 FF_INLINE void ff_follow_joint_masses(const ff_split *split, const ff_vec s[2], ff_vec recoil_s,
                                       ff_geometry *g, ff_vec least[2]) {
     const ff_frame *f = &g->frame;
@@ -197,8 +198,8 @@ FF_INLINE void ff_follow_joint_masses(const ff_split *split, const ff_vec s[2], 
     }
 }
 
-/* |t0| = x |M^2 - m^2 (1 - x)| / (1 - x) for a product of mass M that leaves the beam a share x of its
- * energy. x comes from the rest of the event, not from a difference. */
+/* |t0| = x |M^2 - m^2 (1 - x)| / (1 - x) for a product of mass M that leaves the beam a share x of
+ * its energy. x comes from the rest of the event, not from a difference. */
 FF_INLINE void ff_forward_transfers(const ff_split *split, const ff_vec s[2],
                                     const ff_vec inverse_most[2], double electron2,
                                     const ff_sets *sets, size_t at, const ff_geometry *g,
@@ -225,7 +226,8 @@ FF_INLINE ff_geometry ff_split_geometry(ff_axis_kind kind, const ff_split *split
                             ff_load(sets->mass[split->set[1]] + at)};
     const ff_vec s[2] = {ff_load(sets->s[split->set[0]] + at),
                          ff_load(sets->s[split->set[1]] + at)};
-    ff_geometry g = {.frame = ff_frame_of(kind, split, sets, at), .s = ff_load(sets->s[whole] + at)};
+    ff_geometry g = {.frame = ff_frame_of(kind, split, sets, at),
+                     .s = ff_load(sets->s[whole] + at)};
 
     const ff_vec sum = mass[0] + mass[1], difference = mass[0] - mass[1], gap = parent_mass - sum;
     const ff_vec root = ff_sqrt(
@@ -251,7 +253,8 @@ FF_INLINE ff_geometry ff_split_geometry(ff_axis_kind kind, const ff_split *split
     if (kind == FF_AXIS_BEAM && split->steered)
         ff_follow_cuts(split, mass, &g);
     if (kind == FF_AXIS_BEAM)
-        ff_forward_transfers(split, s, inverse_most, electron_mass * electron_mass, sets, at, &g, least);
+        ff_forward_transfers(split, s, inverse_most, electron_mass * electron_mass, sets, at, &g,
+                             least);
     if (kind == FF_AXIS_RECOIL)
         ff_follow_joint_masses(split, s, ff_load(sets->s[FF_ALL_FINALS ^ whole] + at), &g, least);
     const ff_vec length = g.frame.slope * g.delta;
@@ -261,7 +264,8 @@ FF_INLINE ff_geometry ff_split_geometry(ff_axis_kind kind, const ff_split *split
         if (kind == FF_AXIS_BOSON)
             least[k] = ff_fma(g.z_min[k], g.frame.slope, least[k]);
     }
-    const ff_vec open = ff_select(ff_less(ff_splat(0), gap), 1.0 - g.cut[0] - g.cut[1], ff_splat(0));
+    const ff_vec open =
+        ff_select(ff_less(ff_splat(0), gap), 1.0 - g.cut[0] - g.cut[1], ff_splat(0));
     g.range = (ff_range){length * open, least[0], least[1]};
     return g;
 }

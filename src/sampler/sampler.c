@@ -11,10 +11,12 @@ ff_scratch *ff_scratch_create(void) {
     return scratch;
 }
 
-void ff_sampler_build(const ff_sampler *sampler, size_t count, ff_scratch *scratch, ff_draws *draws) {
+void ff_sampler_build(const ff_sampler *sampler, size_t count, ff_scratch *scratch,
+                      ff_draws *draws) {
     for (size_t first = 0, size; first < count; first += size) {
         const size_t f = sampler->members[draws->branch[first]].family;
-        for (size = 1; first + size < count && sampler->members[draws->branch[first + size]].family == f;)
+        for (size = 1;
+             first + size < count && sampler->members[draws->branch[first + size]].family == f;)
             size++;
         const ff_family *family = &sampler->families[f];
         FF_KERNEL_FOR(ff_build_points, sampler->simd)(sampler, family, first, size, scratch, draws);
@@ -68,5 +70,6 @@ void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t cou
                          const double *parts, const double *pull, double neglect,
                          ff_scratch *scratch, double *gradient) {
     const ff_simd simd = sampler->simd;
-    FF_KERNEL_FOR(ff_tile_gradient, simd)(sampler, tile, count, parts, pull, neglect, scratch, gradient);
+    FF_KERNEL_FOR(ff_tile_gradient, simd)
+    (sampler, tile, count, parts, pull, neglect, scratch, gradient);
 }

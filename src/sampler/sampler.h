@@ -54,7 +54,8 @@ ff_scratch *ff_scratch_create(void);
 void ff_sampler_draw(const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
                      ff_scratch *scratch, ff_draws *draws);
 /* The second half of that: momenta from the picks, turns and branches, sorted by family. */
-void ff_sampler_build(const ff_sampler *sampler, size_t count, ff_scratch *scratch, ff_draws *draws);
+void ff_sampler_build(const ff_sampler *sampler, size_t count, ff_scratch *scratch,
+                      ff_draws *draws);
 /* Maps points of the unit cube through a mixture of one branch, in which all the shapes and bins of
  * a factor must weigh the same. */
 void ff_sampler_map(const ff_sampler *sampler, const double *cube, size_t count,

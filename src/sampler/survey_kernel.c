@@ -74,7 +74,8 @@ FF_INLINE void place_angle(ff_axis_kind kind, const ff_split *split, const ff_sa
                   slope * ff_fnma(g.cut[0], g.delta, ff_select(forward, near, far)),
                   slope * ff_fnma(g.cut[1], g.delta, ff_select(forward, far, near)),
                   sampler->own_branch ? slope * g.delta : slope);
-        const ff_vec x = kind == FF_AXIS_RECOIL ? ff_splat(1) : g.frame.parent.x, y = g.frame.parent.y;
+        const ff_vec x = kind == FF_AXIS_RECOIL ? ff_splat(1) : g.frame.parent.x,
+                     y = g.frame.parent.y;
         ff_store(sine + i, ff_fnma(y, kx, x * ky));
         ff_store(cosine + i, ff_fma(y, ky, x * kx));
     }

@@ -197,7 +197,8 @@ static void limits_that_follow_cuts_lose_nothing(void **state) {
         "\"rapidity\": {\"min\": -0.1, \"max\": 0.6}, \"energy\": {\"max\": 110}}",
         "{\"of\": \"b~\", \"cos_theta\": {\"max\": -0.5}, \"energy\": {\"max\": 40}}, {\"of\": "
         "[\"all\", \"all\"], \"mass\": {\"min\": 25}}",
-        "{\"of\": [\"e-\", \"b\"], \"mass\": {\"min\": 60, \"max\": 80}}, {\"of\": [\"e-\", \"e+\", \"b\"], \"mass\": {\"min\": 110, \"max\": 150}}",
+        "{\"of\": [\"e-\", \"b\"], \"mass\": {\"min\": 60, \"max\": 80}}, {\"of\": [\"e-\", "
+        "\"e+\", \"b\"], \"mass\": {\"min\": 110, \"max\": 150}}",
     };
     for (size_t k = 0; k < FF_COUNT(cuts); k++) {
         char fields[600];

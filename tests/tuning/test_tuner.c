@@ -253,10 +253,9 @@ static void requests_without_an_answer_are_refused(void **state) {
     ff_error error;
     ff_tune *tune;
     /* No four directions are further apart than those of a tetrahedron, at 109.5 degrees. */
-    const char *impossible =
-        "cuts=[{\"of\": [\"all\", \"all\"], \"angle_deg\": {\"min\": 125}}]";
-    assert_int_equal(try_tune("cc10", (wish){.points = 50000, .setting = impossible}, &tune, &error),
-                     FF_EMPTY);
+    const char *impossible = "cuts=[{\"of\": [\"all\", \"all\"], \"angle_deg\": {\"min\": 125}}]";
+    assert_int_equal(
+        try_tune("cc10", (wish){.points = 50000, .setting = impossible}, &tune, &error), FF_EMPTY);
     assert_contains(error.message, "cuts");
     assert_int_equal(try_tune("cc10", (wish){.points = 3}, &tune, &error), FF_BAD_INPUT);
     ff_tune_free(tuned("cc10", (wish){.points = 100}));
