@@ -83,12 +83,13 @@ static void fill_record(const ff_event *event, ff_event_record *record) {
     record->event = event;
     record->scale = sum_of(event, (1U << FF_BEAMS) - 1, 0).mass;
     record->count = 0;
-    record->resonance_count = labels ? (int)labels->resonance_count : 0;
+    const int resonances = labels ? (int)labels->resonance_count : 0;
+    record->resonance_count = resonances;
     const double electron_mass = event->process->model.mass[FF_PDG_ELECTRON];
     add_particle(record, 0, FF_PDG_ELECTRON, electron_mass);
     add_particle(record, 1, -FF_PDG_ELECTRON, electron_mass);
     unsigned direct = FF_SETS - 1;
-    for (int i = 0; i < record->resonance_count; i++) {
+    for (int i = 0; i < resonances; i++) {
         direct &= ~labels->resonances[i].set;
         record->entries[record->count++] =
             sum_of(event, labels->resonances[i].set << FF_BEAMS, labels->resonances[i].pdg);
@@ -96,7 +97,7 @@ static void fill_record(const ff_event *event, ff_event_record *record) {
     int tag[FF_FINALS];
     tag_colour_lines(event, tag);
     add_fermions(record, direct, 0, tag);
-    for (int i = 0; i < record->resonance_count; i++)
+    for (int i = 0; i < resonances; i++)
         add_fermions(record, labels->resonances[i].set, FF_BEAMS + i, tag);
 }
 

@@ -111,8 +111,7 @@ ff_status ff_tune_adopt_changes(ff_tune *tune, const ff_card *card, const char *
     }
     if (card == tune->card)
         return FF_OK;
-    FF_TRY(ff_card_take_histograms(tune->card, card, error));
-    return ff_tune_settle_sharing(tune, error);
+    return ff_card_take_histograms(tune->card, card, error);
 }
 
 ff_status ff_tune_adopt_card(ff_tune *tune, const ff_card *card, ff_error *error) {

@@ -54,9 +54,8 @@ ff_status ff_label_from_json(ff_json at, char *label, size_t size, ff_error *err
 /* ff_tune_adopt_card, for a card that `settings` made from the tune's own. */
 ff_status ff_tune_adopt_changes(ff_tune *tune, const ff_card *card, const char *const *settings,
                                 size_t setting_count, ff_error *error);
-/* Checks that states which share their work may do so. One that the card's histograms tell from
- * its model gets its own copy of the coefficients. */
-ff_status ff_tune_settle_sharing(ff_tune *tune, ff_error *error);
+/* Checks that states which share their work may do so. */
+ff_status ff_tune_check_sharing(const ff_tune *tune, ff_error *error);
 
 /* What is left of "fork W(mu- vm~) W(u d~) #2" without its bosons, which change as it is tuned, and
  * its number: "fork (mu- vm~) (u d~)". */

@@ -86,7 +86,7 @@ static ff_status read_states(ff_json root, ff_tune *tune, ff_error *error) {
     FF_JSON_EACH (state, states) {
         FF_TRY(read_listed_state(state, tune, index++, error));
     }
-    return ff_tune_settle_sharing(tune, error);
+    return ff_tune_check_sharing(tune, error);
 }
 
 static ff_status read_origin(ff_json root, ff_tune *tune, ff_error *error) {

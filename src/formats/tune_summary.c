@@ -49,7 +49,7 @@ static void put_branches(ff_buffer *text, const ff_step *step) {
     ff_buffer_printf(text, "\n%-44s %6s %8s %8s %9s\n", "branch", "copies", "p", "share",
                      "variance");
     ff_family rest = {0};
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; families && i < count; i++) {
         const ff_family *family = &families[i];
         if (i < MAIN_BRANCHES) {
             ff_buffer_printf(text, "%-44s %6zu %8.4f %8.4f", family->name, family->copies,

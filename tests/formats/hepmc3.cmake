@@ -8,7 +8,7 @@ endif()
 if(HEPMC3_INCLUDE_DIR AND HEPMC3_LIBRARY AND CMAKE_CXX_COMPILER)
   enable_language(CXX)
   add_executable(formats.hepmc3 formats/hepmc3.cpp)
-  target_compile_features(formats.hepmc3 PRIVATE cxx_std_17)
+  set_target_properties(formats.hepmc3 PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
   target_compile_options(formats.hepmc3 PRIVATE -O0) # its headers are slow to optimise
   target_include_directories(formats.hepmc3 SYSTEM PRIVATE ${HEPMC3_INCLUDE_DIR})
   target_link_libraries(formats.hepmc3 PRIVATE test_support ${HEPMC3_LIBRARY})

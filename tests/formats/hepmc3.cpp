@@ -71,7 +71,8 @@ void check_lhe_vertex(const LHEF::HEPEUP &event, int mother) {
     std::map<int, int> colours;
     for (size_t i = 0; i < event.IDUP.size(); i++) {
         const bool in = mother ? static_cast<int>(i) + 1 == mother : event.ISTUP[i] == -1;
-        const bool out = event.MOTHUP[i] == (mother ? std::pair(mother, mother) : std::pair(1, 2));
+        const bool out =
+            event.MOTHUP[i] == (mother ? std::make_pair(mother, mother) : std::make_pair(1, 2));
         const int sign = in - out;
         products += out;
         charge += sign * charge3(event.IDUP[i]);

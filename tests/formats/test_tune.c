@@ -132,7 +132,7 @@ static void names_the_damage(void **state) {
         {"\"p\": 0.75", "\"p\": -1", "branches[0].p"},
         {"\"p\": 0.75", "\"q\": 1", "branches[0].q"},
         {"[2, 3, 0, 1]", "[2, 3, 0, 0]", "topology.order: must hold each"},
-        {"\"axis\": [0, 1", "\"axis\": [0, 2", "topology.axis[1]"},
+        {"\"axis\": [0, 1", "\"axis\": [0, 9", "topology.axis[1]"},
         {"\"kind\": \"power\"", "\"kind\": \"t_power\"", "masses[0].shapes[1].kind"},
         {"\"exponent\": ", "\"exponent\": 3, \"comment\": ", "shapes[1].exponent"},
         {"\"width\": ", "\"width\": 0, \"comment\": ", "shapes[3].width"},
@@ -221,20 +221,15 @@ static void adopts_histograms_and_nothing_else(void **state) {
     ff_card_free(card);
 }
 
-static void a_histogram_can_part_states_that_shared(void **state) {
+static void only_states_that_differ_in_name_share(void **state) {
     (void)state;
     ff_error error;
     write_sample("{" NEUTRINOS "}", 1, "a.json");
     ff_tune *tune = read_tune("a.json");
     assert_near(ff_tune_total(tune).sigma, 1.5, 0);
     assert_near(ff_tune_total(tune).error, 0.003 * sqrt(5), 1e-15);
-    assert_ok(adopt(tune, "{" NEUTRINOS ", " HISTOGRAM("neutrino") "}", &error));
-    assert_int_equal(tune->states[1].same_as, 0);
     assert_ok(adopt(tune, "{" NEUTRINOS ", " HISTOGRAM("vt") "}", &error));
-    assert_int_equal(tune->states[1].same_as, 1);
-    assert_string_equal(tune->states[1].mixture.branches[0].name, "fork W(mu- vt~) W(u d~)");
-    assert_same_branch(&tune->states[0].mixture.branches[1], &tune->states[1].mixture.branches[1],
-                       FF_DEFAULT_BINS);
+    assert_int_equal(tune->states[1].same_as, 0);
     ff_tune_free(tune);
 
     sample_edit("a.json", "\"same_as\": 0", "\"same_as\": 2", "b.json");
@@ -287,7 +282,7 @@ int main(void) {
         cmocka_unit_test(names_the_damage),
         cmocka_unit_test(an_edited_card_only_starts_a_new_tune),
         cmocka_unit_test(adopts_histograms_and_nothing_else),
-        cmocka_unit_test(a_histogram_can_part_states_that_shared),
+        cmocka_unit_test(only_states_that_differ_in_name_share),
         cmocka_unit_test(summarises_steps_and_branches),
         cmocka_unit_test(a_version_1_tune_still_runs),
     };

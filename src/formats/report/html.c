@@ -52,7 +52,8 @@ static const char *const STYLE[] = {
     "white-space:pre-wrap}",
     ".c0{--c:#2a6fdb}.c1{--c:#e8791e}.c2{--c:#1f9e78}.c3{--c:#d1405a}.c4{--c:#8b5fd0}"
     ".c5{--c:#22a9c4}.c6{--c:#b8a01c}.c7{--c:#dc73b8}.c8{--c:#98a1b0}",
-    "@media(max-width:520px){body{padding:8px}section{padding:12px}h2{font-size:18px}}",
+    "@media(max-width:520px){body{padding:8px}section{padding:12px}h2{font-size:18px}"
+    "table{font-size:12px}th,td{padding:4px 6px}.branch{display:block}}",
 };
 
 void ff_html_begin(ff_buffer *page) {

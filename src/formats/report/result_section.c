@@ -107,7 +107,7 @@ static void put_histogram(ff_buffer *page, ff_result *const *results, size_t cou
 }
 
 static void put_histograms(ff_buffer *page, ff_result *const *results, size_t count) {
-    ff_series *series = calloc(count, sizeof *series);
+    ff_series *series = calloc(count + 1, sizeof *series);
     page->failed = page->failed || !series;
     ff_buffer_puts(page, "<div class=\"plots\">");
     for (size_t i = 0; series && i < count; i++) {
