@@ -1,4 +1,4 @@
-/* The shapes' densities, integrals and inverses: the paper's eqs. 42 and 46, each normalised on the
+/* The shapes' densities, integrals and inverses: the paper's eqs. 44 and 47, each normalised on the
  * range of the point at hand. x is the distance from the end that the pole is nearest to, and the
  * unit interval starts at that end. */
 #include "base/lookup.h"

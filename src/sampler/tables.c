@@ -76,8 +76,7 @@ static void load_factor(ff_sampler *sampler, size_t branch, size_t slot, const f
                 sampler->alias + member->alias + family->slot[slot].first_cell);
 }
 
-/* One over the integral of the two mass factors over an enlarged domain: the paper's eqs. 34, 39.
- */
+/* One over the integral of the mass factors over an enlarged domain: the paper's eqs. 34, 40. */
 static double domain_factor(const ff_sampler *sampler, const ff_member *member) {
     if (!sampler->enlarged)
         return 1;
