@@ -157,10 +157,10 @@ static void say_notes(const run_state *run, bool resumed) {
     const ff_options *options = &run->options;
     const ff_tune *tune = run->plan.tune;
     const ff_result *result = run->at.result;
-    /* For a tune made in memory, the tuner has just said these. */
+    /* For a tune made in memory, the tuner has just said those on the card. */
     if (tune->name)
         ff_card_say_notes(tune->card, options);
-    for (size_t k = 0; tune->name && k < tune->card->state_count; k++) {
+    for (size_t k = 0; k < tune->card->state_count; k++) {
         char name[FF_STATE_NAME_SIZE];
         ff_state_name(tune->card->states[k], name);
         if (result->states[k].empty)

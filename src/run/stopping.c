@@ -17,9 +17,13 @@
  * taken of the mean |w|, and the cross section is still within so many errors of zero. */
 #define CANCELLED_SHARE 0.3
 #define CANCELLED_ERRORS 4.0
-/* A run is hopeless if it has seen nothing where the tune expects this many points or events. */
+/* A run with no weight is empty once the tune expects OVERDUE points within the cuts, and the run
+ * has ended or drawn PATIENCE points; or in any case after 64 times as many. */
 #define OVERDUE 40.0
-#define PATIENCE 0x1p20 /* points, for a tune that expects nothing */
+#define PATIENCE 0x1p20
+/* Unweighting is hopeless at this share of the tune's efficiency, seen on so many points. */
+#define HOPELESS_YIELD 1e-4
+#define YIELD_POINTS 0x1p16
 
 static bool same_path(const char *a, const char *b) {
     return a && b && strcmp(a, b) == 0;
@@ -90,8 +94,8 @@ static ff_status check_prospects(const ff_request *request, const ff_plan *plan,
         return FF_FAIL(error, FF_EMPTY, "none of %" PRIu64 " points %s", result->points, why);
     }
     const double yield = ff_share(totals->mean_abs, plan->ceiling);
-    if (request->events > 0 && !request->weighted && points >= PATIENCE && totals->nonzero > 0 &&
-        yield < 1e-3 * expected_yield(plan))
+    if (request->events > 0 && !request->weighted && points >= YIELD_POINTS &&
+        totals->nonzero > 0 && yield < HOPELESS_YIELD * expected_yield(plan))
         return FF_FAIL(error, FF_BAD_INPUT,
                        "only one point in %.2g would become an event: the weights are far below "
                        "the tune's; tune again with this integrand and these cuts",

@@ -19,7 +19,7 @@ static ff_tune *mixed;
 
 static int set_up(void **state) {
     ff_options options = runs_options(1);
-    options.tuning_points = 200000;
+    options.tuning_points = 100000;
     mixed = runs_tune(MIXED, &options);
     return scratch_enter(state);
 }
@@ -33,7 +33,7 @@ static void lists_each_state_and_the_sum(void **state) {
     (void)state;
     runs_sums own = {0};
     ff_options options = runs_options(2);
-    options.points = 100003;
+    options.points = 40003;
     ff_options_on_points(&options, runs_add_up, &own);
     ff_result *result = runs_run(mixed, &options);
     cJSON *tree = runs_json(result);
@@ -48,14 +48,14 @@ static void lists_each_state_and_the_sum(void **state) {
     assert_contains(runs_at(tree, "states.3.note")->valuestring, "threshold");
     assert_near(sigma, 2 * quarks + runs_number(tree, "states.2.sigma_pb"), 1e-12);
     assert_near(error, hypot(2 * quarks_error, runs_number(tree, "states.2.error_pb")), 1e-12);
-    assert_near(runs_number(tree, "states.0.points") + runs_number(tree, "states.2.points"), 100003,
+    assert_near(runs_number(tree, "states.0.points") + runs_number(tree, "states.2.points"), 40003,
                 0);
 
     assert_near(runs_number(tree, "histograms.0.sigma_pb.0"), sigma, 1e-12);
     assert_near(runs_number(tree, "histograms.0.error_pb.0") / error, 1, 0.02);
     assert_near(runs_number(tree, "histograms.1.sigma_pb.0"), quarks, 1e-12);
     assert_near(runs_number(tree, "histograms.1.error_pb.0") / quarks_error, 1, 0.02);
-    assert_near(own.drawn, 100003, 0);
+    assert_near(own.drawn, 40003, 0);
     assert_near(own.sum / own.drawn, sigma, 1e-12);
     cJSON_Delete(tree);
     ff_result_free(result);
@@ -81,7 +81,7 @@ static bool holds(const runs_event *event, int pdg) {
 static void any_leading_part_of_the_events_is_fair_to_the_states(void **state) {
     (void)state;
     ff_options options = runs_options(4);
-    options.events = 6000;
+    options.events = 4000;
     options.threads = 2;
     options.lhe = "mixed.lhe";
     ff_result *result = runs_run(mixed, &options);

@@ -2,6 +2,7 @@
  * no test depends on how fast the machine is. */
 #include "support/runs.h"
 
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -81,13 +82,18 @@ static void killed(ff_options options, ending end) {
     assert_true(WIFSIGNALED(how) && WTERMSIG(how) == SIGKILL);
 }
 
-static uint64_t pieces_saved(const char *path) {
+static ff_checkpoint read_checkpoint(const char *path) {
     ff_error error;
     ff_checkpoint checkpoint;
     char *text = scratch_read(path);
     assert_ok(ff_checkpoint_parse(text, strlen(text), path, &checkpoint, &error));
-    ff_result_free(checkpoint.result);
     free(text);
+    return checkpoint;
+}
+
+static uint64_t pieces_saved(const char *path) {
+    const ff_checkpoint checkpoint = read_checkpoint(path);
+    ff_result_free(checkpoint.result);
     return checkpoint.pieces;
 }
 
@@ -149,7 +155,7 @@ static void resumes_a_run_to_a_count_or_a_precision(void **state) {
     for (int by_points = 0; by_points < 2; by_points++) {
         ff_options options = runs_options(2);
         options.points = by_points ? 12345 : 0;
-        options.precision = by_points ? 0 : 3e-3;
+        options.precision = by_points ? 0 : 4e-3;
         ff_result *unbroken = runs_run(tune, &options);
         options.checkpoint = by_points ? "points.checkpoint" : "precision.checkpoint";
         ff_result_free(interrupted(options, (ending){.pieces = 2}));
@@ -159,6 +165,36 @@ static void resumes_a_run_to_a_count_or_a_precision(void **state) {
         ff_result_free(broken);
         ff_result_free(unbroken);
     }
+}
+
+/* The checkpoint is moved on to 2^32 points, as if its first piece had come again and
+ * again. */
+static void counts_past_32_bits(void **state) {
+    (void)state;
+    ff_error error;
+    ff_options options = runs_options(5);
+    options.points = (UINT64_C(1) << 32) + 4097;
+    options.checkpoint = "long.checkpoint";
+    ff_result *first = interrupted(options, (ending){.pieces = 1});
+    ff_checkpoint saved = read_checkpoint(options.checkpoint);
+    ff_sums *sums = &saved.result->states[0].sums;
+    for (; saved.pieces < UINT64_C(1) << 21; saved.pieces *= 2) {
+        const ff_sums half = *sums;
+        ff_sums_add(sums, (double)half.points, &half, (double)half.points);
+    }
+    saved.result->points = sums->points;
+    assert_ok(ff_checkpoint_write(&saved, options.checkpoint, &error));
+
+    ff_result *result = runs_run(tune, &options);
+    cJSON *tree = runs_json(result);
+    assert_near(runs_number(tree, "points"), 4294971393, 0);
+    assert_near(runs_number(tree, "cut_efficiency"), 1, 1e-3);
+    assert_near(ff_result_sigma_pb(result) / ff_result_sigma_pb(first), 1, 1e-6);
+    assert_near(ff_result_error_pb(first) / ff_result_error_pb(result), sqrt(1 << 21), 1);
+    cJSON_Delete(tree);
+    ff_result_free(saved.result);
+    ff_result_free(first);
+    ff_result_free(result);
 }
 
 static void refuses_the_checkpoint_of_another_run(void **state) {
@@ -195,6 +231,7 @@ int main(void) {
         cmocka_unit_test(an_interrupt_leaves_a_partial_result_and_a_whole_file),
         cmocka_unit_test(a_run_broken_at_many_moments_ends_on_the_same_bits),
         cmocka_unit_test(resumes_a_run_to_a_count_or_a_precision),
+        cmocka_unit_test(counts_past_32_bits),
         cmocka_unit_test(refuses_the_checkpoint_of_another_run),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);

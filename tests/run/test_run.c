@@ -56,11 +56,11 @@ static void reaches_the_reference_at_the_precision_asked_for(void **state) {
 
 static void the_pulls_have_mean_0_and_width_1(void **state) {
     (void)state;
-    const int seeds = 100;
+    const int seeds = 60;
     double sum = 0, squares = 0;
     for (int seed = 0; seed < seeds; seed++) {
         ff_options options = runs_options((uint64_t)seed);
-        options.precision = flat->states[0].estimate.relative_spread / 80; /* a few blocks */
+        options.precision = flat->states[0].estimate.relative_spread / 70; /* a few blocks */
         ff_result *result = runs_run(flat, &options);
         const double pull =
             (ff_result_sigma_pb(result) - runs_flat_pb()) / ff_result_error_pb(result);

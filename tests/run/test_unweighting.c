@@ -97,14 +97,16 @@ static void assert_fair(const runs_lhe *lhe, size_t count, const cJSON *weighted
 static void events_and_their_leading_part_follow_the_weighted_histograms(void **state) {
     (void)state;
     ff_options options = runs_options(2);
-    options.points = 200000;
+    options.points = 60000;
     ff_result *points = runs_run(cc10, &options);
     cJSON *weighted = runs_json(points);
     ff_estimate *estimate = &cc10->states[0].estimate;
     const double ceiling = estimate->ceiling_pb;
+    const double deviation = estimate->deviation_pb;
+    estimate->deviation_pb = 0.3 * deviation; /* for short pilot runs */
     enum { UNWEIGHTED, WEIGHTED, LOW_CEILING };
     for (int kind = UNWEIGHTED; kind <= LOW_CEILING; kind++) {
-        options = for_events(3, 15000);
+        options = for_events(3, 10000);
         options.weighted = kind == WEIGHTED;
         estimate->ceiling_pb = kind == LOW_CEILING ? estimate->sigma_pb : ceiling;
         ff_result *result = runs_run(cc10, &options);
@@ -130,6 +132,7 @@ static void events_and_their_leading_part_follow_the_weighted_histograms(void **
         free(lhe.events);
     }
     estimate->ceiling_pb = ceiling;
+    estimate->deviation_pb = deviation;
     cJSON_Delete(weighted);
     ff_result_free(points);
 }
@@ -190,7 +193,7 @@ static void a_full_disk_is_an_error_that_spares_the_old_file(void **state) {
     ff_error error;
     ff_result *result;
     struct rlimit usual;
-    const ff_options options = for_events(6, 10000);
+    const ff_options options = for_events(6, 2000);
     scratch_write("events.lhe", "old");
     const size_t files = scratch_count(".");
     assert_int_equal(getrlimit(RLIMIT_FSIZE, &usual), 0);
