@@ -48,8 +48,10 @@ static ff_status sort_states(tuner *t, ff_process **processes, ff_error *error) 
         ff_state_tune *state = &t->tune->states[k];
         ff_error found;
         FF_TRY(ff_process_create(card, k, &t->options, &processes[k], error));
-        FF_TRY(
-            allow_empty(t, k, ff_process_check(processes[k], &t->options, &found), &found, error));
+        const ff_status checked = ff_process_check(processes[k], &t->options, &found);
+        if (checked != FF_OK)
+            ff_error_prefix(&found, "%s: ", card->name);
+        FF_TRY(allow_empty(t, k, checked, &found, error));
         int place[FF_FINALS];
         for (size_t other = 0; sharing && !state->empty && other < k; other++) {
             if (t->tune->states[other].same_as == other && !t->tune->states[other].empty &&

@@ -146,9 +146,41 @@ static ff_status find_poles(const ff_process *process, const ff_options *options
     return FF_OK;
 }
 
+/* A beam that can decay to its neutrino and a pair puts a pole in range. Its strength goes as the
+ * fifth power of the beam's mass, and below this one no run would ever meet it. */
+#define HEAVY_BEAM 1.0
+
+static ff_status find_beam_decays(const ff_process *process, const ff_options *options,
+                                  ff_buffer *text, ff_error *error) {
+    (void)options;
+    (void)error;
+    const double beam = process->model.mass[FF_PDG_ELECTRON];
+    for (unsigned a = 0; a < FF_FINALS && beam > HEAVY_BEAM; a++) {
+        for (unsigned b = 0; b < a; b++) {
+            if (ff_model_w_coupling(&process->model, process->pdg[a], process->pdg[b]) == 0 ||
+                process->bounds[1U << a | 1U << b].mass.min >= beam)
+                continue;
+            for (unsigned c = 0; c < FF_FINALS; c++) {
+                if (c == a || c == b || abs(process->pdg[c]) != FF_PDG_ELECTRON + 1)
+                    continue;
+                ff_buffer_printf(
+                    text,
+                    "A beam of mass %g can decay to %s %s %s. Lower model.masses.e, "
+                    "or cut the mass of %s %s above it. ",
+                    beam, ff_particle_name(process->pdg[c]), ff_particle_name(process->pdg[b]),
+                    ff_particle_name(process->pdg[a]), ff_particle_name(process->pdg[b]),
+                    ff_particle_name(process->pdg[a]));
+                return FF_OK;
+            }
+        }
+    }
+    return FF_OK;
+}
+
 ff_status ff_process_check(const ff_process *process, const ff_options *options, ff_error *error) {
     static ff_status (*const finders[])(const ff_process *, const ff_options *, ff_buffer *,
-                                        ff_error *) = {find_pairs, find_electrons, find_poles};
+                                        ff_error *) = {find_pairs, find_electrons, find_poles,
+                                                       find_beam_decays};
     int listed[FF_FINALS];
     char state[FF_STATE_NAME_SIZE];
     for (size_t k = 0; k < FF_FINALS; k++)

@@ -9,6 +9,7 @@
 #define NO_ELECTRON_MASS "'sqrt_s': 190, 'model': {'masses': {'e': 0}}"
 #define SINGLE_W "'final_state': 'e- ve~ u d~', " NO_ELECTRON_MASS
 #define TAUS "'final_state': 'mu- vm~ tau+ vt', 'sqrt_s': 10.58, 'model': {'decay_window': 0}"
+#define HEAVY_BEAMS "'final_state': 'e- ve~ vm mu+', 'sqrt_s': 150, 'model': {'masses': {'e': 20}}"
 #define APART "{'of': 'u u~', 'angle_deg': {'min': 5}}"
 
 static const struct {
@@ -45,6 +46,8 @@ static const struct {
      FF_NO_ANSWER, "model.masses.mu=0.105658"},
     {"'final_state': 'mu- vm~ u d~', 'sqrt_s': 190", "", FF_OK, ""},
     {"'final_state': 've ve~ vm vm~', 'sqrt_s': 190", "", FF_OK, ""},
+    {HEAVY_BEAMS, "", FF_NO_ANSWER, "A beam of mass 20 can decay to ve~ mu+ vm"},
+    {HEAVY_BEAMS, "{'of': 'mu+ vm', 'mass': {'min': 25}}", FF_OK, ""},
     {QUARKS ", 'integrand': 'phase_space'", "", FF_OK, ""},
     {QUARKS ", 'model': {'masses': {'u': 0.002}}", "", FF_OK, ""},
     {QUARKS, "{'of': 'u u~', 'mass': {'min': 1e-9}}", FF_OK, ""},
