@@ -21,12 +21,13 @@ static void put_two(char *at, uint32_t value) {
     memcpy(at, PAIRS + 2 * (size_t)value, 2);
 }
 
-static void put_eight(char *at, uint32_t value) {
-    const uint32_t high = value / 10000, low = value % 10000;
-    put_two(at, high / 100);
-    put_two(at + 2, high % 100);
-    put_two(at + 4, low / 100);
-    put_two(at + 6, low % 100);
+/* value / 10^6 as a fraction of 48 bits, rounded up: each product with 100 lifts out two digits. */
+static inline void put_eight(char *at, uint32_t value) {
+    uint64_t fraction = value * UINT64_C(281474977);
+    for (int i = 0; i < 8; i += 2) {
+        put_two(at + i, (uint32_t)(fraction >> 48));
+        fraction = (fraction & ((UINT64_C(1) << 48) - 1)) * 100;
+    }
 }
 
 #ifdef __SIZEOF_INT128__

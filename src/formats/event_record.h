@@ -55,13 +55,20 @@ void ff_hepmc_complete(const char *text, size_t size, uint64_t number, const cha
                        ff_buffer *out);
 
 static inline char *ff_put_text(char *at, const char *text) {
-    return mempcpy(at, text, strlen(text));
+    const size_t length = strlen(text);
+    /* NOLINTNEXTLINE(bugprone-not-null-terminated-result): more text follows. */
+    return (char *)memcpy(at, text, length) + length;
 }
 
 /* These put a space before each number. */
 static inline char *ff_put_integers(char *at, const int *values, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        at = ff_put_integer(ff_put_text(at, " "), values[i]);
+    for (size_t i = 0; i < count; i++) {
+        *at++ = ' ';
+        if (values[i] >= 0 && values[i] <= 9) /* as most are */
+            *at++ = (char)('0' + values[i]);
+        else
+            at = ff_put_integer(at, values[i]);
+    }
     return at;
 }
 
