@@ -7,6 +7,8 @@
 #include "tuning/history.h"
 #include "tuning/objective.h"
 
+#define MOST_BYTES 3e8
+
 /* The variables are scaled to like curvature, so L-BFGS is done after a few evaluations. */
 enum { EVALUATIONS = 8, PRIOR_POINTS = 100 };
 
@@ -56,7 +58,7 @@ static ff_status minimise(ff_objective_function *objective, ff_error *error) {
 static ff_status open_sample(ff_session *session, const ff_stride *stride, uint64_t points,
                              const char *action, ff_store *store, ff_objective_function *objective,
                              ff_error *error) {
-    FF_TRY(ff_store_draw(session, points, store, error));
+    FF_TRY(ff_store_draw(session, points, MOST_BYTES, store, error));
     FF_TRY(ff_history_close_step(session, action, NULL, error));
     FF_TRY(ff_objective_begin(objective, session, store, stride->goal, PRIOR_POINTS, error));
     objective->neglect = 0.02;

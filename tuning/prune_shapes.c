@@ -6,6 +6,9 @@
 #include "tuning/removal.h"
 #include "tuning/store.h"
 
+/* Every run from a card prunes, and must stay well within 200 MB. */
+#define MOST_BYTES 1e8
+
 enum { MOST_IMAGES = 8 };
 
 /* A point that the kin at hand matters at, with each image's share of the drawn density. */
@@ -162,7 +165,7 @@ static ff_status judge(pruner *p, ff_kinship *kinship, double daring, ff_error *
 ff_status ff_prune_shapes(ff_session *session, uint64_t points, double daring, ff_error *error) {
     pruner p = {.session = session, .sampler = session->source->sampler};
     ff_kinship kinship = {0};
-    ff_status status = ff_store_draw(session, points, &p.store, error);
+    ff_status status = ff_store_draw(session, points, MOST_BYTES, &p.store, error);
     if (status == FF_OK)
         status = judge(&p, &kinship, daring, error);
     ff_kinship_release(&kinship);

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_BYTES 3e8
-
 /* A record is this, and then either a tile or `count` failures. */
 typedef struct {
     uint32_t count, is_tile;
@@ -47,11 +45,12 @@ static void index_records(const ff_sampler *sampler, ff_store *store) {
     }
 }
 
-ff_status ff_store_draw(ff_session *session, uint64_t points, ff_store *store, ff_error *error) {
+ff_status ff_store_draw(ff_session *session, uint64_t points, double most_bytes, ff_store *store,
+                        ff_error *error) {
     const ff_sampler *sampler = session->source->sampler;
     const double tile_bytes = (double)ff_sampler_tile_size(sampler) + 16.0 * FF_TILE + 8;
     const double bytes_a_point = tile_bytes / FF_TILE + 2 * sizeof(ff_failure);
-    *store = (ff_store){.points = floor(fmin((double)points, MOST_BYTES / bytes_a_point))};
+    *store = (ff_store){.points = floor(fmin((double)points, most_bytes / bytes_a_point))};
     /* Taking the room at once spares the copies that growing would make. */
     if (!ff_buffer_grow(&store->bytes, (size_t)(0.7 * store->points * bytes_a_point)))
         return FF_FAIL_MEMORY(error);

@@ -24,9 +24,10 @@ typedef struct {
     ff_buffer bytes;
 } ff_store;
 
-/* Draws at most `points`: fewer if they would take too much memory. Release the store also after a
- * failure. */
-ff_status ff_store_draw(ff_session *session, uint64_t points, ff_store *store, ff_error *error);
+/* Draws at most `points`: fewer if they would take more than `most_bytes`. Release the store also
+ * after a failure. */
+ff_status ff_store_draw(ff_session *session, uint64_t points, double most_bytes, ff_store *store,
+                        ff_error *error);
 void ff_store_release(ff_store *store);
 
 #endif

@@ -78,7 +78,7 @@ static void the_gradient_is_that_of_the_value(void **state) {
     assert_ok(ff_team_create(&options, &team, &error));
     assert_ok(ff_session_open(&session, card, 0, &options, team, &tuned, &error));
     make_mixture(&session);
-    assert_ok(ff_store_draw(&session, 1500, &store, &error));
+    assert_ok(ff_store_draw(&session, 1500, 1e8, &store, &error));
     assert_true(store.failure_count > 100);
     check_gradient(&session, &store, (ff_goal){.power = 2, .cap = INFINITY});
     check_gradient(&session, &store, (ff_goal){.power = 3, .cap = 20});
