@@ -18,5 +18,5 @@ for reader in "${readers[@]}"; do
         cp ../tests/data/"${reader%s}"*_v[0-9]*.json "corpus/$reader"
     fi
     "tests/fuzz_$reader" "corpus/$reader" -max_total_time="$seconds" -timeout=20 \
-        -artifact_prefix="$reader-"
+        -print_funcs=0 -artifact_prefix="$reader-"
 done
