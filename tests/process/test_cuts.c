@@ -116,7 +116,7 @@ static void require_counts_the_selections_in_all_ranges(void **state) {
         unsigned char keep[ROOM];
         size_t kept = 0;
         apply(trial_process("{" SETUP ", 'cuts': [{'of': ['e', 'quark'], 'require': '%s', 'mass': "
-                                      "{'min': 20}, 'pt': {'min': 5, 'max': 70}}]}",
+                            "{'min': 20}, 'pt': {'min': 5, 'max': 70}}]}",
                             requirements[r]),
               &trial.points, keep);
         for (size_t i = 0; i < TRIAL_POINTS; i++) {
@@ -139,7 +139,7 @@ static void limits_at_the_ends_of_a_range_cut_nothing(void **state) {
     (void)state;
     unsigned char keep[ROOM];
     apply(trial_process("{" SETUP ", 'cuts': [{'of': 'all', 'abs_cos_theta': {'min': 0, 'max': 1}, "
-                                  "'theta_deg': {'min': 0, 'max': 180}, "
+                        "'theta_deg': {'min': 0, 'max': 180}, "
                         "'eta': {'min': -900, 'max': 900}, 'rapidity': {'min': -900, 'max': 900}}, "
                         "{'of': 'b', 'mass': {'min': 4.7, 'max': 4.7}},"
                         "{'of': 'all all all all', 'energy': {'max': 200}, 'pt': {'max': 0}}, "
