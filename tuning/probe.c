@@ -153,6 +153,7 @@ ff_status ff_probe_light_electron(ff_session *session, uint64_t blocks, ff_error
     ff_amplitude *plans[2];
     plans[*light] = source->amplitude;
     FF_TRY(ff_amplitude_create(source->process, !*light, &plans[!*light], error));
+    ff_amplitude_specialise(plans[!*light], source->simd, false);
     source->amplitude = plans[0];
     void *scratch = ff_aligned_calloc(
         ff_amplitude_scratch_size(plans[0]) + ff_amplitude_scratch_size(plans[1]), 1);

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "amplitude/native.h"
 #include "base/error.h"
 
 _Static_assert(FF_PADDING % FF_ROW == 0, "a batch is a whole number of rows");
@@ -50,6 +51,14 @@ ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
     return status;
 }
 
+void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd, bool with_labels) {
+    ff_native_attach(&amplitude->square, simd);
+    if (with_labels) {
+        ff_native_attach(&amplitude->spins, simd);
+        ff_native_attach(&amplitude->origins, simd);
+    }
+}
+
 void ff_amplitude_free(ff_amplitude *amplitude) {
     if (!amplitude)
         return;
@@ -76,7 +85,7 @@ void ff_amplitude_square(const ff_amplitude *amplitude, ff_simd simd, const ff_p
     ff_program_prepare(program, rows);
     for (size_t first = 0; first < points->count; first += FF_ROW) {
         FF_KERNEL_FOR(ff_amplitude_load, simd)(amplitude->legs, points, first, rows);
-        FF_KERNEL_FOR(ff_program_run, simd)(program, rows);
+        ff_native_run(program, simd, rows);
         memcpy(me2 + first, rows + program->outputs[0], FF_ROW * sizeof *me2);
     }
 }

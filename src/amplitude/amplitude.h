@@ -12,6 +12,9 @@ typedef struct ff_amplitude ff_amplitude;
  * it only after comparing both plans on a sample. */
 ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
                               ff_amplitude **amplitude, ff_error *error);
+/* Makes the plan several times faster on one code path, with the same bits. Call it before sharing
+ * the plan. */
+void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd, bool with_labels);
 void ff_amplitude_free(ff_amplitude *amplitude);
 
 /* Bytes of scratch that the calls below need, aligned to 64. */

@@ -1,4 +1,5 @@
 /* Runs the two passes of label.c on one row of points. */
+#include "amplitude/native.h"
 #include "amplitude/plan.h"
 
 #include "process/momentum.h"
@@ -86,7 +87,7 @@ void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *poi
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
         store_right_handed(plan, points, first + lane, spin_rows + lane);
     memcpy(origin_rows, spin_rows, sizeof(double) * FF_INPUT_ROWS * FF_ROW);
-    FF_KERNEL(ff_program_run)(&plan->spins, spin_rows);
+    ff_native_run(&plan->spins, FF_THIS_PATH, spin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES) {
         ff_vec weights[FF_SPIN_STATES];
         load_outputs(&plan->spins, spin_rows + lane, weights);
@@ -94,7 +95,7 @@ void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *poi
         ff_store(draws->spins + lane, spins);
         store_drawn(spins, origin_rows + lane);
     }
-    FF_KERNEL(ff_program_run)(&plan->origins, origin_rows);
+    ff_native_run(&plan->origins, FF_THIS_PATH, origin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
         ff_store(draws->history + lane,
                  draw_history(plan, origin_rows + lane, ff_load(draws->flow + lane),

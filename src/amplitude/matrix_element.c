@@ -36,6 +36,8 @@ static ff_status plan(const ff_card *card, const ff_options *options, ff_matrix_
         element->track[place] = k;
     }
     const ff_status status = ff_amplitude_create(process, false, &element->amplitude, error);
+    if (status == FF_OK)
+        ff_amplitude_specialise(element->amplitude, element->simd, false);
     ff_process_free(process);
     return status;
 }

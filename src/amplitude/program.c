@@ -1,7 +1,7 @@
 /* Compiles a graph. Nodes that no output needs are dropped, a sum with one nearby user is merged
  * into it, and the rest keep the order in which they were built. A row is reused as soon as its
  * value is dead, the most recently freed first, so that the rows in use stay in the cache. */
-#include "amplitude/program.h"
+#include "amplitude/native.h"
 
 #include <stdlib.h>
 
@@ -250,6 +250,7 @@ ff_status ff_program_compile(const ff_graph *graph, const ff_value *outputs, siz
 }
 
 void ff_program_release(ff_program *program) {
+    ff_native_detach(program);
     free(program->steps);
     free(program->constants);
     free(program->outputs);

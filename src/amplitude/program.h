@@ -1,4 +1,4 @@
-/* A graph as a list of steps, which a kernel interprets on several vectors of points at once.
+/* A graph as a list of steps, which run as machine code (native.h) or which a kernel interprets.
  *
  * The steps work on rows of FF_ROW doubles, one for each point. A complex number takes two rows.
  * Each step adds one term to an accumulator that stays in registers. */
@@ -8,8 +8,8 @@
 #include "amplitude/graph.h"
 #include "base/simd.h"
 
-/* More points would hide the dispatch better, but push the rows out of the first-level cache. */
-enum { FF_ROW = 16 };
+/* One widest vector: more points would push the rows out of the first-level cache. */
+enum { FF_ROW = 8 };
 
 typedef enum {
     FF_TERM_REAL,         /* a, real */
@@ -24,6 +24,10 @@ typedef enum {
     FF_TERM_PRODUCT_BOTH, /* a* b* */
     FF_TERM_KINDS
 } ff_term_kind;
+
+static inline bool ff_term_conjugates_a(ff_term_kind kind) {
+    return kind == FF_TERM_COPY_CONJ || kind == FF_TERM_SCALE_CONJ || kind >= FF_TERM_PRODUCT_CONJ;
+}
 
 /* What the accumulator holds before the term is added. */
 typedef enum { FF_START_KEPT, FF_START_ZERO, FF_START_ROW, FF_STARTS } ff_start;
@@ -43,7 +47,14 @@ typedef struct {
 } ff_constant_row;
 
 typedef struct {
+    char *pages; /* NULL if there is no machine code */
+    size_t size;
+    ff_simd simd;
+} ff_native;
+
+typedef struct {
     ff_step *steps;
+    ff_native native;
     ff_constant_row *constants;
     uint16_t *outputs;
     size_t step_count, constant_count, output_count;

@@ -6,7 +6,7 @@
 #include "base/vec.h"
 
 /* As many vectors as a row has, if the registers can hold their accumulators. */
-enum { VECTORS = FF_LANES == 8 ? 2 : 4 };
+enum { VECTORS = FF_LANES == 1 ? 4 : FF_ROW / FF_LANES };
 #define EACH_VECTOR(v) _Pragma("GCC unroll 4") for (size_t v = 0; (v) < VECTORS; (v)++)
 
 typedef struct {
@@ -50,8 +50,7 @@ FF_INLINE double *row_at(double *rows, uint16_t offset) {
 FF_INLINE complex_vec add_term(ff_term_kind kind, bool negated, const double *a, const double *b,
                                complex_vec sum) {
     const bool conj_b = kind == FF_TERM_PRODUCT_BOTH;
-    const bool conj_a = conj_b || kind == FF_TERM_COPY_CONJ || kind == FF_TERM_SCALE_CONJ ||
-                        kind == FF_TERM_PRODUCT_CONJ;
+    const bool conj_a = ff_term_conjugates_a(kind);
     if (kind == FF_TERM_REAL)
         return (complex_vec){add_or_subtract(negated, ff_load(a), sum.re), sum.im};
     if (kind == FF_TERM_REAL_PRODUCT)

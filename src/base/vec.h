@@ -25,6 +25,7 @@
 #if defined(FF_PATH_AVX512)
 #define FF_LANES 8
 #define FF_KERNEL(name) name##_avx512
+#define FF_THIS_PATH FF_SIMD_AVX512
 #define FF_SLEEF(name, ulp) Sleef_finz_##name##d8_##ulp##avx512f
 #define FF_INTRINSIC(name) _mm512_##name##_pd
 typedef double ff_vec __attribute__((vector_size(64)));
@@ -33,6 +34,7 @@ typedef Sleef___m512d_2 ff_vec_pair;
 #elif defined(FF_PATH_AVX2)
 #define FF_LANES 4
 #define FF_KERNEL(name) name##_avx2
+#define FF_THIS_PATH FF_SIMD_AVX2
 #define FF_SLEEF(name, ulp) Sleef_finz_##name##d4_##ulp##avx2
 #define FF_INTRINSIC(name) _mm256_##name##_pd
 typedef double ff_vec __attribute__((vector_size(32)));
@@ -42,8 +44,10 @@ typedef Sleef___m256d_2 ff_vec_pair;
 #define FF_LANES 1
 #if defined(FF_PATH_SCALAR)
 #define FF_KERNEL(name) name##_scalar
+#define FF_THIS_PATH FF_SIMD_SCALAR
 #else
 #define FF_KERNEL(name) name##_portable
+#define FF_THIS_PATH FF_SIMD_PORTABLE
 #endif
 #if defined(FP_FAST_FMA)
 #define FF_HAS_FMA 1

@@ -37,6 +37,8 @@ static ff_status equip(ff_source *source, size_t state, const ff_mixture *mixtur
         FF_TRY(load_plugin(source, options, error));
     if (!source->integrand && card->integrand == FF_INTEGRAND_STANDARD_MODEL)
         FF_TRY(ff_amplitude_create(source->process, light_electron, &source->amplitude, error));
+    if (source->amplitude)
+        ff_amplitude_specialise(source->amplitude, source->simd, options->lhe || options->hepmc);
     if (!mixture)
         return FF_OK;
     return ff_sampler_create(source->process, &card->sampler, mixture, source->simd,
@@ -148,5 +150,5 @@ double ff_source_integrand_cost(const ff_source *source) {
     /* A user's function is taken to be as dear as a scalar amplitude. */
     if (source->integrand)
         return 2000;
-    return source->amplitude ? 20 + 0.06 * ff_amplitude_operations(source->amplitude) : 0;
+    return source->amplitude ? 20 + 0.04 * ff_amplitude_operations(source->amplitude) : 0;
 }

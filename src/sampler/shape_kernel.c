@@ -161,7 +161,7 @@ FF_INLINE void weigh_all(formula kind, const ff_shape *shape, const ff_span *spa
     }
 }
 
-/* Gives each formula a loop of its own. */
+/* Gives each common formula a loop of its own. */
 #define BY_FORMULA(loop, shape, ...)                                                               \
     switch (formula_of(shape)) {                                                                   \
     case FLAT:                                                                                     \
@@ -169,6 +169,9 @@ FF_INLINE void weigh_all(formula kind, const ff_shape *shape, const ff_span *spa
         break;                                                                                     \
     case RECIPROCAL:                                                                               \
         loop(RECIPROCAL, shape, __VA_ARGS__);                                                      \
+        break;                                                                                     \
+    case RECIPROCAL_SQUARE:                                                                        \
+        loop(RECIPROCAL_SQUARE, shape, __VA_ARGS__);                                               \
         break;                                                                                     \
     case PEAK:                                                                                     \
         loop(PEAK, shape, __VA_ARGS__);                                                            \

@@ -1,7 +1,7 @@
 /* Random graphs, compiled and interpreted, against the same sums in C's complex arithmetic. */
 #include <math.h>
 
-#include "amplitude/program.h"
+#include "amplitude/native.h"
 #include "base/random.h"
 #include "support/check.h"
 
@@ -72,7 +72,7 @@ static void run_and_compare(const builder *b, const ff_program *program, ff_simd
             rows[2 * k][i] = creal(b->made[k].number);
             rows[2 * k + 1][i] = cimag(b->made[k].number);
         }
-    FF_KERNEL_FOR(ff_program_run, simd)(program, rows[0]);
+    ff_native_run(program, simd, rows[0]);
     for (size_t k = 0; k < OUTPUTS; k++)
         for (size_t i = 0; i < FF_ROW; i++)
             assert_near(rows[program->outputs[k] / FF_ROW][i],
@@ -91,8 +91,12 @@ static void programs_compute_their_graphs(void **state) {
         ff_error error;
         ff_program program;
         assert_ok(ff_program_compile(&b.graph, outputs, OUTPUTS, 2 * INPUTS, &program, &error));
-        for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++)
+        for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
             run_and_compare(&b, &program, simd);
+            ff_native_attach(&program, simd);
+            assert_true(program.native.pages || simd == FF_SIMD_PORTABLE);
+            run_and_compare(&b, &program, simd);
+        }
         for (size_t s = 0; s < program.step_count; s++)
             seen[program.steps[s].opcode] = true;
         ff_program_release(&program);

@@ -90,7 +90,9 @@ double *collision_squares(const ff_process *process, bool light_electron, ff_poi
     const size_t bytes = ff_padded(points->count) * sizeof(double);
     double *widest = allocate(bytes), *other = allocate(bytes);
     ff_amplitude_square(amplitude, ff_simd_widest(), points, scratch, widest);
-    for (ff_simd simd = FF_SIMD_PORTABLE; simd < ff_simd_widest(); simd++) {
+    /* That was interpreted; these run as machine code. */
+    for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
+        ff_amplitude_specialise(amplitude, simd, false);
         ff_amplitude_square(amplitude, simd, points, scratch, other);
         /* The portable path does not fuse its multiply-adds. */
         for (size_t i = 0; i < points->count; i++)
@@ -121,7 +123,8 @@ ff_event_labels *collision_labels(const ff_process *process, bool light_electron
     ff_amplitude_label(amplitude, ff_simd_widest(), points, uniforms, scratch, widest);
     ff_points some = *points;
     some.count = points->count < 70 ? points->count : 70;
-    for (ff_simd simd = FF_SIMD_PORTABLE; simd < ff_simd_widest(); simd++) {
+    for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
+        ff_amplitude_specialise(amplitude, simd, true);
         ff_amplitude_label(amplitude, simd, &some, uniforms, scratch, other);
         for (size_t i = 0; i < some.count; i++)
             assert_same_labels(&other[i], &widest[i]);

@@ -1,0 +1,191 @@
+/* The encodings are those of the Intel 64 and IA-32 Architectures Software Developer's Manual,
+ * volume 2. The code is a function of the System V convention, that takes the rows and a vector of
+ * ones. Its memory is never writable and executable at once. */
+#include "amplitude/native.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+#include "base/buffer.h"
+
+/* The vector registers in use. */
+enum { SUM_RE, SUM_IM, A_RE, A_IM, ONES };
+
+enum { RAX = 0, RCX = 1, RDX = 2, RSI = 6, RDI = 7 };
+
+/* An AVX-512 instruction is shortest within 128 rows of a base register, so each of these points to
+ * the middle of its own window of rows. */
+static const unsigned char BASES[] = {RAX, RCX, RDX, RSI};
+enum { WINDOW = 256 * 64 };
+
+/* A function's entry is kept off the start of its pages, since sanitizers read just before it. */
+enum { ENTRY = 64 };
+
+typedef enum {
+    LOAD = 0x10,
+    STORE = 0x11,
+    ADD = 0x58,
+    SUBTRACT = 0x5c,
+    DIVIDE = 0x5e,
+    MULTIPLY_ADD = 0xb8, /* these two are in the second map, and one higher for scalars */
+    MULTIPLY_SUBTRACT = 0xbc
+} instruction;
+
+typedef struct {
+    ff_buffer code;
+    ff_simd simd;
+} assembler;
+
+#define EMIT(a, ...)                                                                               \
+    ff_buffer_append(&(a)->code, (const unsigned char[]){__VA_ARGS__},                             \
+                     sizeof((const unsigned char[]){__VA_ARGS__}))
+
+static void emit_prefix(assembler *a, instruction what, unsigned source) {
+    const bool fused = what >= MULTIPLY_ADD, scalar = a->simd == FF_SIMD_SCALAR;
+    const unsigned map = fused ? 2 : 1, operand = (~source & 15U) << 3;
+    if (a->simd == FF_SIMD_AVX512)
+        EMIT(a, 0x62, (unsigned char)(0xf0 | map), (unsigned char)(0x85 | operand), 0x48);
+    else
+        EMIT(a, 0xc4, (unsigned char)(0xe0 | map),
+             (unsigned char)(0x80 | operand |
+                             (!scalar ? 5U
+                              : fused ? 1U
+                                      : 3U)));
+    EMIT(a, (unsigned char)(what + (fused && scalar)));
+}
+
+static void emit_far_address(assembler *a, unsigned target, size_t bytes) {
+    const uint32_t displacement = (uint32_t)bytes;
+    EMIT(a, (unsigned char)(0x80 | target << 3 | RDI));
+    ff_buffer_append(&a->code, &displacement, sizeof displacement);
+}
+
+/* One instruction on the register `target`, the register `source` and the row at `offset`. */
+static void emit(assembler *a, instruction what, unsigned target, unsigned source, size_t offset) {
+    const size_t bytes = offset * sizeof(double), window = bytes / WINDOW;
+    emit_prefix(a, what, source);
+    if (a->simd == FF_SIMD_AVX512 && window < FF_COUNT(BASES))
+        EMIT(a, (unsigned char)(0x40 | target << 3 | BASES[window]),
+             (unsigned char)(bytes % WINDOW / 64 + 128));
+    else
+        emit_far_address(a, target, bytes);
+}
+
+static void load(assembler *a, unsigned target, size_t offset) {
+    emit(a, LOAD, target, 0, offset);
+}
+
+static void clear(assembler *a, unsigned target) {
+    EMIT(a, 0xc5, (unsigned char)(0x81 | (~target & 15U) << 3), 0x57,
+         (unsigned char)(0xc0 | 9 * target));
+}
+
+static void add(assembler *a, bool subtract, unsigned sum, size_t offset) {
+    emit(a, subtract ? SUBTRACT : ADD, sum, sum, offset);
+}
+
+static void add_product(assembler *a, bool subtract, unsigned sum, unsigned factor, size_t offset) {
+    emit(a, subtract ? MULTIPLY_SUBTRACT : MULTIPLY_ADD, sum, factor, offset);
+}
+
+static void add_term(assembler *a, ff_term_kind kind, bool negated, const ff_step *step) {
+    const bool conj_a = ff_term_conjugates_a(kind), conj_b = kind == FF_TERM_PRODUCT_BOTH;
+    if (kind == FF_TERM_REAL || kind == FF_TERM_COPY || kind == FF_TERM_COPY_CONJ) {
+        add(a, negated, SUM_RE, step->a);
+        if (kind != FF_TERM_REAL)
+            add(a, negated != conj_a, SUM_IM, step->a + FF_ROW);
+        return;
+    }
+    load(a, A_RE, step->a);
+    add_product(a, negated, SUM_RE, A_RE, kind == FF_TERM_NORM ? step->a : step->b);
+    if (kind == FF_TERM_REAL_PRODUCT)
+        return;
+    load(a, A_IM, step->a + FF_ROW);
+    if (kind == FF_TERM_NORM) {
+        add_product(a, negated, SUM_RE, A_IM, step->a + FF_ROW);
+        return;
+    }
+    add_product(a, negated != conj_a, SUM_IM, A_IM, step->b);
+    if (kind < FF_TERM_PRODUCT)
+        return;
+    add_product(a, negated != (conj_a == conj_b), SUM_RE, A_IM, step->b + FF_ROW);
+    add_product(a, negated != conj_b, SUM_IM, A_RE, step->b + FF_ROW);
+}
+
+static void translate(assembler *a, const ff_step *step) {
+    if (step->opcode == FF_OPCODE_INVERSE) {
+        emit(a, DIVIDE, A_RE, ONES, step->a);
+        emit(a, STORE, A_RE, 0, step->target);
+        return;
+    }
+    const bool stores = step->opcode & 1, negated = step->opcode & 2;
+    const ff_start start = (ff_start)(step->opcode / 4 % FF_STARTS);
+    const ff_term_kind kind = (ff_term_kind)(step->opcode / 4 / FF_STARTS);
+    const bool real = kind < FF_TERM_COPY;
+    if (start == FF_START_ROW)
+        load(a, SUM_RE, step->start);
+    else if (start == FF_START_ZERO)
+        clear(a, SUM_RE);
+    if (start == FF_START_ROW && !real)
+        load(a, SUM_IM, step->start + FF_ROW);
+    else if (start != FF_START_KEPT && !(real && stores))
+        clear(a, SUM_IM);
+    add_term(a, kind, negated, step);
+    if (stores)
+        emit(a, STORE, SUM_RE, 0, step->target);
+    if (stores && !real)
+        emit(a, STORE, SUM_IM, 0, step->target + FF_ROW);
+}
+
+static void assemble(assembler *a, const ff_program *program) {
+    EMIT(a, 0xf3, 0x0f, 0x1e, 0xfa); /* endbr64 */
+    emit_prefix(a, LOAD, 0);
+    EMIT(a, ONES << 3 | RSI);
+    for (size_t k = 0; k < FF_COUNT(BASES); k++) {
+        EMIT(a, 0x48, 0x8d); /* lea */
+        emit_far_address(a, BASES[k], k * WINDOW + WINDOW / 2);
+    }
+    for (size_t k = 0; k < program->step_count; k++)
+        translate(a, &program->steps[k]);
+    EMIT(a, 0xc5, 0xf8, 0x77, 0xc3); /* vzeroupper, ret */
+}
+
+void ff_native_attach(ff_program *program, ff_simd simd) {
+    ff_native_detach(program);
+    /* Only x86-64 has any other path. */
+    if (simd == FF_SIMD_PORTABLE)
+        return;
+    assembler a = {.simd = simd};
+    assemble(&a, program);
+    const size_t size = ENTRY + a.code.size;
+    char *pages = a.code.failed ? MAP_FAILED
+                                : mmap(NULL, size, PROT_READ | PROT_WRITE,
+                                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages != MAP_FAILED) {
+        memcpy(pages + ENTRY, a.code.data, a.code.size);
+        program->native = (ff_native){pages, size, simd};
+        if (mprotect(pages, size, PROT_READ | PROT_EXEC) != 0)
+            ff_native_detach(program);
+    }
+    ff_buffer_release(&a.code);
+}
+
+void ff_native_detach(ff_program *program) {
+    if (program->native.pages)
+        munmap(program->native.pages, program->native.size);
+    program->native = (ff_native){0};
+}
+
+void ff_native_run(const ff_program *program, ff_simd simd, double *rows) {
+    static const double ones[8] = {1, 1, 1, 1, 1, 1, 1, 1};
+    if (!program->native.pages || program->native.simd != simd) {
+        FF_KERNEL_FOR(ff_program_run, simd)(program, rows);
+        return;
+    }
+    const char *entry = program->native.pages + ENTRY;
+    void (*function)(double *, const double *);
+    memcpy(&function, &entry, sizeof function);
+    const size_t lanes = simd == FF_SIMD_AVX512 ? 8 : simd == FF_SIMD_AVX2 ? 4 : 1;
+    for (size_t at = 0; at < FF_ROW; at += lanes)
+        function(rows + at, ones);
+}
