@@ -426,12 +426,21 @@ def inclusive(setup: Setup, case: str) -> Row:
     )
 
 
+def coefficient_name(factor: Json) -> str:
+    return "a" if "a" in factor["shapes"][0] else "b"
+
+
 def counter(setup: Setup, case: str) -> Row:
     sqrt_s, points, gev2_pb = 190, setup.scaled(2**32 + 1), 0.3893793721e9
     volume = (math.pi / 2) ** 3 * sqrt_s**4 / 12 / (2 * math.pi) ** 8
     exact = {"sigma_pb": volume / (2 * sqrt_s**2) * gev2_pb, "error_pb": 0}
     document = {"final_state": ["vm", "vm~", "vt", "vt~"], "sqrt_s": sqrt_s, "integrand": case}
-    result = setup.fourfold.run(setup.fourfold.tune(document), "--points", points)
+    # One flat branch makes the cheapest point.
+    tune = read_json(setup.fourfold.tune(document | {"sampler": {"bins": 1}}, "--points", 100_000))
+    tune["branches"] = [max(tune["branches"], key=lambda branch: branch["p"])]
+    for factor in tune["branches"][0]["masses"] + tune["branches"][0]["angles"]:
+        factor["shapes"] = [{"kind": "flat", "bins": [1], coefficient_name(factor): 1}]
+    result = setup.fourfold.run(setup.fourfold.file(tune), "--points", points)
     distance = pull(result, exact)
     return Row(
         [
