@@ -118,22 +118,20 @@ static void translate(assembler *a, const ff_step *step) {
         emit(a, STORE, A_RE, 0, step->target);
         return;
     }
-    const bool stores = step->opcode & 1, negated = step->opcode & 2;
-    const ff_start start = (ff_start)(step->opcode / 4 % FF_STARTS);
-    const ff_term_kind kind = (ff_term_kind)(step->opcode / 4 / FF_STARTS);
-    const bool real = kind < FF_TERM_COPY;
-    if (start == FF_START_ROW)
+    const ff_opcode op = ff_opcode_parts(step->opcode);
+    const bool real = op.kind < FF_TERM_COPY;
+    if (op.start == FF_START_ROW)
         load(a, SUM_RE, step->start);
-    else if (start == FF_START_ZERO)
+    else if (op.start == FF_START_ZERO)
         clear(a, SUM_RE);
-    if (start == FF_START_ROW && !real)
+    if (op.start == FF_START_ROW && !real)
         load(a, SUM_IM, step->start + FF_ROW);
-    else if (start != FF_START_KEPT && !(real && stores))
+    else if (op.start != FF_START_KEPT && !(real && op.stores))
         clear(a, SUM_IM);
-    add_term(a, kind, negated, step);
-    if (stores)
+    add_term(a, op.kind, op.negated, step);
+    if (op.stores)
         emit(a, STORE, SUM_RE, 0, step->target);
-    if (stores && !real)
+    if (op.stores && !real)
         emit(a, STORE, SUM_IM, 0, step->target + FF_ROW);
 }
 

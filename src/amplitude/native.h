@@ -1,9 +1,9 @@
 /* A program as x86-64 machine code.
  *
- * The interpreter spends most of its time on the jump from one step to the next, which a processor
- * cannot predict in a program of thousands of steps. So the same steps are written out as straight
- * code, for the scalar, AVX2 or AVX-512 path. It does the interpreter's operations in their order,
- * and gives the same bits. */
+ * The interpreter spends most of its time on branches that differ from one step to the next, which
+ * a processor cannot predict in a program of thousands of steps. So the same steps are written out
+ * as straight code, for the scalar, AVX2 or AVX-512 path. It does the interpreter's operations in
+ * their order, and gives the same bits. */
 #ifndef FF_AMPLITUDE_NATIVE_H
 #define FF_AMPLITUDE_NATIVE_H
 

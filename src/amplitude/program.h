@@ -36,6 +36,17 @@ typedef enum { FF_START_KEPT, FF_START_ZERO, FF_START_ROW, FF_STARTS } ff_start;
     ((((kind)*FF_STARTS + (start)) * 2 + (negated)) * 2 + (stores))
 enum { FF_OPCODE_INVERSE = FF_OPCODE(FF_TERM_KINDS, 0, 0, 0), FF_OPCODE_END };
 
+typedef struct {
+    ff_term_kind kind;
+    ff_start start;
+    bool negated, stores;
+} ff_opcode;
+
+static inline ff_opcode ff_opcode_parts(unsigned opcode) {
+    return (ff_opcode){(ff_term_kind)(opcode / 4 / FF_STARTS), (ff_start)(opcode / 4 % FF_STARTS),
+                       (opcode & 2) != 0, (opcode & 1) != 0};
+}
+
 /* Rows are named by their offset in doubles. */
 typedef struct {
     uint16_t opcode, a, b, start, target;

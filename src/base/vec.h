@@ -20,7 +20,12 @@
 #endif
 #include <sleef.h>
 
+/* Forced inlining of instrumented code takes minutes to compile. */
+#if defined(FF_SANITIZED)
+#define FF_INLINE static inline
+#else
 #define FF_INLINE static inline __attribute__((always_inline))
+#endif
 
 #if defined(FF_PATH_AVX512)
 #define FF_LANES 8
