@@ -16,7 +16,7 @@
 
 /* A full tune draws about this many points. */
 #define FULL_POINTS 2.4e6
-/* A warm start that fits draws this part of that. */
+/* A warm start that fits draws this part of that, unless it is given a number of points. */
 #define WARM_SHARE 0.2
 /* The tables of more branches than this outgrow the cache. */
 #define MOST_BRANCHES 160
@@ -44,7 +44,8 @@ static double spread_of(const schedule *s) {
 static void plan(schedule *s) {
     const double dearness = fmax(ff_source_integrand_cost(s->session->source) / USUAL_COST, 1);
     const double full = FULL_POINTS * s->budget->effort / sqrt(dearness);
-    s->planned = fmin(full * (s->warm ? WARM_SHARE : 1), (double)s->budget->most_points);
+    const bool brief = s->warm && s->budget->most_points == UINT64_MAX;
+    s->planned = fmin(full * (brief ? WARM_SHARE : 1), (double)s->budget->most_points);
 }
 
 /* As many of `points` as the cap allows, with a part of it left for freezing. Whole blocks, if that
@@ -210,7 +211,9 @@ static ff_status refine_round(schedule *s, int round, int rounds, double points,
     stride.rate =
         round == rounds - 1 ? 0.15 : fmin(1, 1.5 * (rounds - round) / rounds) * (s->warm ? 0.6 : 1);
     stride.hunt = s->budget->scope == FF_TUNE_ALL && points >= 2 * FF_BLOCK ? s->hunt : NULL;
-    FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / STEP_POINTS), 2), error));
+    /* Steps are whole blocks. A warm start has few points, and loses least by rounding down. */
+    const double steps = s->warm ? floor(points / STEP_POINTS) : ceil(points / STEP_POINTS);
+    FF_TRY(take_steps(s, &stride, points, fmax(steps, 2), error));
     if (pruning && round % 2 == 1)
         s->hunt->count = 0;
     if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))

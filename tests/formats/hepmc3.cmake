@@ -12,7 +12,8 @@ if(HEPMC3_INCLUDE_DIR AND HEPMC3_LIBRARY AND CMAKE_CXX_COMPILER)
   target_compile_options(formats.hepmc3 PRIVATE -O0) # its headers are slow to optimise
   target_include_directories(formats.hepmc3 SYSTEM PRIVATE ${HEPMC3_INCLUDE_DIR})
   target_link_libraries(formats.hepmc3 PRIVATE test_support ${HEPMC3_LIBRARY})
-  # The C compiler links it, so that the sanitizers' run time is the library's.
+  # The C compiler links it, so that the sanitizers' run time is the library's. That has no vptr check.
+  target_compile_options(formats.hepmc3 PRIVATE -fno-sanitize=vptr)
   set_target_properties(formats.hepmc3 PROPERTIES LINKER_LANGUAGE C)
   add_test(NAME formats.hepmc3 COMMAND formats.hepmc3)
 else()
