@@ -13,4 +13,8 @@ if(FOURFOLD_SANITIZE)
   add_compile_options(${sanitizers} -g1 -fno-omit-frame-pointer)
   add_compile_definitions(FF_SANITIZED)
   add_link_options(${sanitizers})
+  # Most tests run on a vector path, which UBSan would slow sixfold. There the kernels keep ASan alone;
+  # the tests that compare paths run the same source on the scalar ones, under both.
+  set(vector_sanitizers -fno-sanitize=undefined,float-cast-overflow
+                        -fno-sanitize-address-use-after-scope)
 endif()

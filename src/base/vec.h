@@ -20,8 +20,8 @@
 #endif
 #include <sleef.h>
 
-/* Forced inlining of instrumented code takes minutes to compile. */
-#if defined(FF_SANITIZED)
+/* Forced inlining of fully instrumented code takes minutes to compile. */
+#if defined(FF_SANITIZED) && !defined(FF_PATH_AVX512) && !defined(FF_PATH_AVX2)
 #define FF_INLINE static inline
 #else
 #define FF_INLINE static inline __attribute__((always_inline))

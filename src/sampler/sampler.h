@@ -33,8 +33,9 @@ typedef struct {
 
 /* The points of one block as they were drawn, sorted by topology. */
 typedef struct {
+    ff_radiation radiation;
     /* The cell, shape * bins + bin, that each factor drew from, plus the place within it. */
-    _Alignas(64) double pick[FF_SLOTS][FF_BLOCK_ROOM];
+    double pick[FF_SLOTS][FF_BLOCK_ROOM];
     double turn[FF_BLOCK_ROOM]; /* from 0 to 2: the event's azimuth, and whether it is mirrored */
     /* What the weight is multiplied by: the structure functions, and the paper's Jacobian of the
      * point's own branch under its second weight formula. */
@@ -43,7 +44,6 @@ typedef struct {
     uint64_t place[FF_BLOCK_ROOM]; /* the point's number before sorting */
     unsigned branch[FF_BLOCK_ROOM];
     unsigned char keep[FF_BLOCK_ROOM]; /* 0 outside phase space: the paper's step weight */
-    ff_radiation radiation;
     ff_points points; /* the caller lays these out, with room for FF_BLOCK_ROOM */
 } ff_draws;
 
