@@ -69,6 +69,7 @@ static ff_status join_stratum(ff_plan *plan, size_t state, const ff_process *pro
     for (size_t k = 0; k < plan->count && !options->integrand && !options->cut; k++) {
         ff_stratum *stratum = &plan->strata[k];
         int place[FF_FINALS];
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a stratum has a member. */
         if (stratum->members[0].state == tune->states[state].same_as &&
             ff_process_equivalent(tune->card, stratum->source->process, process, place))
             return add_member(stratum, state, process, place, error);
@@ -113,8 +114,10 @@ static ff_status add_state(ff_plan *plan, size_t state, const ff_options *option
  * proportion to the deviation over the root of the cost (Neyman's allocation). */
 static double claim_on_points(const ff_stratum *stratum, bool unweighted) {
     const ff_estimate *estimate = &stratum->tune->estimate;
+    /* NOLINTBEGIN(clang-analyzer-core.NullDereference): a stratum has a tune. */
     const double claim =
         unweighted ? estimate->ceiling_pb : estimate->deviation_pb / sqrt(fmax(estimate->cost, 1));
+    /* NOLINTEND(clang-analyzer-core.NullDereference) */
     return (double)stratum->member_count * claim;
 }
 
