@@ -199,7 +199,7 @@ static void wide_gradient(const ff_sampler *sampler, const ff_bundle *bundle, co
 void FF_KERNEL(ff_tile_gradient)(const ff_sampler *sampler, const void *tile, size_t count,
                                  const double *parts, const double *pull, double neglect,
                                  ff_scratch *scratch, double *gradient) {
-    product p;
+    product p = {.end = {0}};
     for (size_t b = 0; b < sampler->bundle_count; b++) {
         const ff_bundle *bundle = &sampler->bundles[b];
         const double *part = parts + b * FF_TILE, least = neglect * bundle->p;
