@@ -408,7 +408,11 @@ def inclusive(setup: Setup, case: str) -> Row:
     minus = [("e-", "ve~"), ("mu-", "vm~"), ("tau-", "vt~"), ("d", "u~"), ("s", "c~")]
     plus = [("e+", "ve"), ("mu+", "vm"), ("tau+", "vt"), ("d~", "u"), ("s~", "c")]
     expected = sorted(state_key([*a, *b]) for a, b in itertools.product(minus, plus))
-    parts = [state_run(setup, state, "detector") for state in expected]
+    # Each state has its own seed, or their errors would not add in quadrature.
+    cards = [{"final_state": state.split("_"), **SETTINGS["detector"]} for state in expected]
+    parts = [
+        setup.fourfold.run(part, "--precision", 5e-3, seed=100 + k) for k, part in enumerate(cards)
+    ]
     total = {
         "sigma_pb": sum(part["sigma_pb"] for part in parts),
         "error_pb": math.hypot(*(part["error_pb"] for part in parts)),
