@@ -437,9 +437,10 @@ def coefficient_name(factor: Json) -> str:
 def counter(setup: Setup, case: str) -> Row:
     sqrt_s, points, gev2_pb = 190, setup.scaled(2**32 + 1), 0.3893793721e9
     volume = (math.pi / 2) ** 3 * sqrt_s**4 / 12 / (2 * math.pi) ** 8
-    exact = {"sigma_pb": volume / (2 * sqrt_s**2) * gev2_pb, "error_pb": 0}
-    document = {"final_state": ["vm", "vm~", "vt", "vt~"], "sqrt_s": sqrt_s, "integrand": case}
-    # One flat branch makes the cheapest point.
+    exact = {"sigma_pb": 0.1 * volume / (2 * sqrt_s**2) * gev2_pb, "error_pb": 0}
+    document: Json = {"final_state": "vm vm~ vt vt~", "sqrt_s": sqrt_s, "integrand": case}
+    # One flat branch makes the cheapest point, and a veto that keeps a tenth spares most densities.
+    document["cuts"] = [{"of": "vm", "require": "none", "abs_cos_theta": {"max": 0.9}}]
     tune = read_json(setup.fourfold.tune(document | {"sampler": {"bins": 1}}, "--points", 100_000))
     tune["branches"] = [max(tune["branches"], key=lambda branch: branch["p"])]
     for factor in tune["branches"][0]["masses"] + tune["branches"][0]["angles"]:
