@@ -1,4 +1,4 @@
-/* The branches and shapes that a process is offered, before any tuning. */
+/* The branches that a process is offered, before any tuning. */
 #ifndef FF_TUNING_CATALOGUE_H
 #define FF_TUNING_CATALOGUE_H
 
@@ -21,11 +21,6 @@ typedef struct {
 ff_symmetries ff_symmetries_trivial(void);
 ff_topology ff_topology_image(const ff_topology *topology, const ff_symmetry *symmetry);
 
-/* One branch with all the shapes that its particles can have, and even bins. Release it with
- * ff_branch_release, also after a failure. */
-ff_status ff_catalogue_branch(const ff_card *card, const ff_process *process,
-                              const ff_topology *topology, ff_branch *branch, ff_error *error);
-
 /* The paper's 72 branches, and 18 or more on the recoil's and the boson's axes; with NULL
  * `symmetries`, the paper's alone. Each is followed by its images under the symmetries, with one
  * tie number; these stand in for the branches that they equal. The p add up to 1. */
@@ -34,9 +29,5 @@ ff_status ff_catalogue_all(const ff_card *card, const ff_process *process,
 
 /* A mixture of one branch that is flat in every variable, save the soft ends of radiation. */
 ff_status ff_catalogue_flat(const ff_card *card, ff_mixture *mixture, ff_error *error);
-
-/* Names each branch by its physics, as in "fork W(mu- vm~) W(u d~)", with a number after any name
- * that an earlier branch has. */
-void ff_catalogue_name(const ff_process *process, ff_mixture *mixture);
 
 #endif

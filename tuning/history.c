@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "tuning/names.h"
+
 /* The points that a branch or shape drew estimate its share and its Kleiss-Pittau record. */
 static ff_record record_of(const ff_tally *tally, const ff_moments *step) {
     ff_record record = {.points = tally->points};
@@ -71,7 +73,7 @@ ff_status ff_history_close_step(ff_session *session, const char *action, ff_mome
         step->relative_spread = sqrt(fmax(m->points * (m->sum_squares / m->sum) / m->sum - 1, 0));
         step->mean_over_max = fabs(m->sum) / m->points / m->largest;
     }
-    ff_catalogue_name(session->source->process, &state->mixture);
+    ff_name_branches(session->source->process, &state->mixture);
     step->branches = calloc(state->mixture.count, sizeof *step->branches);
     if (!step->branches)
         return FF_FAIL_MEMORY(error);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "tuning/offer.h"
+
 #define OLD_SHARE 0.7
 
 static bool same_particles(const int a[FF_FINALS], const int b[FF_FINALS]) {
@@ -62,8 +64,8 @@ static ff_shape successor(const ff_shape *old, const ff_factor *offered) {
 /* Gives an old branch the shapes of today, and radiation factors if and only if they are needed. */
 static ff_status renew(const ff_session *session, ff_branch *branch, ff_error *error) {
     ff_branch offered;
-    const ff_status status = ff_catalogue_branch(session->card, session->source->process,
-                                                 &branch->topology, &offered, error);
+    const ff_status status = ff_offer_branch(session->card, session->source->process,
+                                             &branch->topology, false, &offered, error);
     for (size_t slot = 0; slot < FF_SLOTS && status == FF_OK; slot++) {
         ff_factor *factor = &branch->factor[slot];
         if (!factor->count || !offered.factor[slot].count) {
