@@ -62,6 +62,11 @@ static const uint64_t POWERS_OF_FIVE[LAST_POWER + 1] = {1,
                                                         1490116119384765625,
                                                         7450580596923828125};
 
+enum { LEAST_POWER_OF_TEN = -10 };
+static const double POWERS_OF_TEN[] = {1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2,
+                                       1e-1,  1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                       1e8,   1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+
 /* m 2^e 10^k to the nearest whole number, and to the even one in a tie. */
 static uint64_t scaled(uint64_t m, int e, int k) {
     const int shift = -(e + k);
@@ -79,6 +84,11 @@ static bool find_digits(uint64_t bits, uint64_t *digits, int *exponent) {
     const uint64_t one = UINT64_C(1) << MANTISSA_BITS, m = (bits & (one - 1)) | one;
     /* 1233/4096 is log10(2), so this is the exponent or one less. */
     *exponent = (binary * 1233 + 16 * 4096) / 4096 - 16;
+    /* This guess is nearly always right, and spares a branch that cannot be predicted. */
+    const uint64_t size = bits & INT64_MAX;
+    double magnitude;
+    memcpy(&magnitude, &size, sizeof magnitude);
+    *exponent += magnitude > POWERS_OF_TEN[*exponent + 1 - LEAST_POWER_OF_TEN];
     *digits = scaled(m, binary - MANTISSA_BITS, FRACTION_DIGITS - *exponent);
     if (*digits >= 10 * TEN_TO_16)
         *digits = scaled(m, binary - MANTISSA_BITS, FRACTION_DIGITS - ++*exponent);

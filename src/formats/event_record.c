@@ -104,10 +104,13 @@ static void fill_record(const ff_event *event, ff_event_record *record) {
 void ff_event_text(ff_event_format format, const ff_event *event, ff_buffer *out) {
     ff_event_record record;
     fill_record(event, &record);
-    char text[FF_EVENT_TEXT_SIZE];
-    const char *end =
+    char *text = ff_buffer_grow(out, FF_EVENT_TEXT_SIZE);
+    if (!text)
+        return;
+    char *end =
         format == FF_EVENT_LHE ? ff_lhe_event(&record, text) : ff_hepmc_event(&record, text);
-    ff_buffer_append(out, text, (size_t)(end - text));
+    *end = '\0';
+    out->size = (size_t)(end - out->data);
 }
 
 void ff_event_card_text(const ff_card *card, bool one_line, ff_buffer *out) {

@@ -38,7 +38,8 @@ size_t ff_points_storage(size_t capacity);
 ff_points ff_points_in(double *storage, size_t capacity);
 /* Fills the padding with copies of the last point. */
 void ff_points_pad(ff_points *points);
-/* Copies points index[0..count) of `from` to `to`, and pads it. */
+/* Copies points index[0..count) of `from` to `to`, and pads it. The two may be the same if the
+ * indices rise. */
 void ff_points_gather(const ff_points *from, const unsigned *index, size_t count, ff_points *to);
 
 /* To and from E, px, py, pz. Reading puts the particle on its mass shell, from its momentum. */

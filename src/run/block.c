@@ -18,10 +18,10 @@ struct ff_block_work {
     ff_radiation radiation; /* of the survivors */
     _Alignas(64) double weight[FF_BLOCK_ROOM];
     double spare[FF_BLOCK_ROOM], radiated[FF_BEAMS][FF_BLOCK_ROOM], density[FF_TILE];
-    unsigned survivor[FF_BLOCK_ROOM], place[FF_BLOCK_ROOM], branch[FF_BLOCK_ROOM];
+    unsigned index[FF_BLOCK_ROOM], survivor[FF_BLOCK_ROOM], place[FF_BLOCK_ROOM],
+        branch[FF_BLOCK_ROOM];
     unsigned char user_keep[FF_BLOCK_ROOM];
-    double *drawn_storage, *kept_storage;
-    ff_points kept;
+    double *storage;
     room integrand, survey, parts; /* these grow to fit the source */
     double clock;
 };
@@ -33,16 +33,13 @@ ff_status ff_block_create(ff_block **block, ff_error *error) {
         return FF_FAIL_MEMORY(error);
     ff_block_work *work = made->work = ff_aligned_calloc(1, sizeof *work);
     made->scratch = ff_scratch_create();
-    if (work) {
-        work->drawn_storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
-        work->kept_storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
-    }
-    if (!made->scratch || !work || !work->drawn_storage || !work->kept_storage) {
+    if (work)
+        work->storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
+    if (!made->scratch || !work || !work->storage) {
         ff_block_free(made);
         return FF_FAIL_MEMORY(error);
     }
-    work->draws.points = ff_points_in(work->drawn_storage, FF_BLOCK_ROOM);
-    work->kept = ff_points_in(work->kept_storage, FF_BLOCK_ROOM);
+    work->draws.points = ff_points_in(work->storage, FF_BLOCK_ROOM);
     made->draws = &work->draws;
     made->weight = work->weight;
     made->place = work->place;
@@ -57,8 +54,7 @@ void ff_block_free(ff_block *block) {
     if (!block)
         return;
     if (block->work) {
-        free(block->work->drawn_storage);
-        free(block->work->kept_storage);
+        free(block->work->storage);
         free(block->work->integrand.data);
         free(block->work->survey.data);
         free(block->work->parts.data);
@@ -89,20 +85,19 @@ static void lap(ff_block *block, ff_stage stage) {
     block->work->clock = seconds;
 }
 
-static void compact(ff_block *block) {
+/* Keeps those of the block's points that `keep` marks, in place and in order. */
+static void compact(ff_block *block, const unsigned char *keep) {
     ff_block_work *work = block->work;
     size_t count = 0;
-    for (size_t i = 0; i < block->drawn; i++) {
-        work->survivor[count] = (unsigned)i;
-        count += work->draws.keep[i] != 0;
+    for (size_t i = 0; i < block->points.count; i++) {
+        work->index[count] = (unsigned)i;
+        work->survivor[count] = work->survivor[i];
+        count += keep[i] != 0;
     }
-    if (count == block->drawn) {
-        block->points = work->draws.points;
+    if (count < block->points.count)
+        ff_points_gather(&block->points, work->index, count, &block->points);
+    else
         ff_points_pad(&block->points);
-    } else {
-        ff_points_gather(&work->draws.points, work->survivor, count, &work->kept);
-        block->points = work->kept;
-    }
 }
 
 static void gather(const double *from, const unsigned *index, size_t count, double *to) {
@@ -114,13 +109,16 @@ static ff_status cut(ff_block *block, const ff_source *source, ff_error *error) 
     ff_block_work *work = block->work;
     ff_draws *draws = &work->draws;
     ff_process_cut(source->process, source->simd, &draws->points, draws->keep);
-    compact(block);
+    block->points = draws->points;
+    for (size_t i = 0; i < block->drawn; i++)
+        work->survivor[i] = (unsigned)i;
+    compact(block, draws->keep);
     if (source->cut && block->points.count) {
         FF_TRY(ff_source_user_cut(source, &block->points, work->integrand.data, work->user_keep,
                                   error));
         for (size_t i = 0; i < block->points.count; i++)
             draws->keep[work->survivor[i]] = work->user_keep[i];
-        compact(block);
+        compact(block, work->user_keep);
     }
     const size_t count = block->points.count;
     for (size_t i = 0; i < count; i++) {

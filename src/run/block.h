@@ -39,7 +39,8 @@ typedef struct {
     bool timed;                /* set it to have `seconds` added to */
     double seconds[FF_STAGES]; /* this thread's CPU time */
 
-    /* For the tuner: every point as it was drawn, and a function to show each tile to, or NULL. */
+    /* For the tuner: the choices that drew every point, and a function to show each tile to, or
+     * NULL. */
     ff_draws *draws;
     ff_scratch *scratch;
     void (*visit)(void *context, const ff_tile *tile);

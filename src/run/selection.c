@@ -27,6 +27,7 @@ struct ff_selection {
     double *storage;
     ff_points points;
     void *amplitude_scratch;
+    ff_event_memo memo;
 };
 
 ff_status ff_selection_create(const ff_plan *plan, ff_selection **created, ff_error *error) {
@@ -167,7 +168,8 @@ void ff_selection_events(ff_selection *selection, const ff_task *task, const ff_
                                 .point = k,
                                 .labels = labels ? &labels[k] : NULL,
                                 .radiated = {block->radiated[0][i], block->radiated[1][i]},
-                                .weight = units * task->unit_weight};
+                                .weight = units * task->unit_weight,
+                                .memo = &selection->memo};
         write_texts(task, &event, &selection->events[slot], &sections[FF_SECTION_TEXT]);
     }
 }
