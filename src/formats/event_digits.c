@@ -5,6 +5,8 @@
  * a shift gives the digits exactly. That covers 1e-11 to 1e15; the C library does the rest. */
 #include "formats/event_digits.h"
 
+#include <endian.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/buffer.h"
@@ -13,21 +15,15 @@ enum { FRACTION_DIGITS = 16, MANTISSA_BITS = 52, EXPONENT_BIAS = 1023, LAST_POWE
 #define TEN_TO_8 100000000U
 #define TEN_TO_16 UINT64_C(10000000000000000)
 
-static const char PAIRS[] = "0001020304050607080910111213141516171819202122232425262728293031323334"
-                            "3536373839404142434445464748495051525354555657585960616263646566676869"
-                            "707172737475767778798081828384858687888990919293949596979899";
-
-static void put_two(char *at, uint32_t value) {
-    memcpy(at, PAIRS + 2 * (size_t)value, 2);
-}
-
-/* value / 10^6 as a fraction of 48 bits, rounded up: each product with 100 lifts out two digits. */
+/* Splits a number below 10^8 into two of four digits, four of two and eight of one, side by side in
+ * one word. 10486 / 2^20 and 103 / 2^10 divide such small numbers by 100 and by 10. */
 static inline void put_eight(char *at, uint32_t value) {
-    uint64_t fraction = value * UINT64_C(281474977);
-    for (int i = 0; i < 8; i += 2) {
-        put_two(at + i, (uint32_t)(fraction >> 48));
-        fraction = (fraction & ((UINT64_C(1) << 48) - 1)) * 100;
-    }
+    const uint64_t fours = value / 10000 | (uint64_t)(value % 10000) << 32;
+    const uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x7f0000007f);
+    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    const uint64_t tens = twos * 103 >> 10 & UINT64_C(0xf000f000f000f);
+    const uint64_t text = htole64(tens | (twos - 10 * tens) << 8 | UINT64_C(0x3030303030303030));
+    memcpy(at, &text, sizeof text);
 }
 
 #ifdef __SIZEOF_INT128__
@@ -119,8 +115,10 @@ char *ff_put_real(char *at, double value) {
     put_eight(at + 2, front % TEN_TO_8);
     put_eight(at + 10, (uint32_t)(digits % TEN_TO_8));
     at[18] = 'e';
-    at[19] = exponent < 0 ? '-' : '+';
-    put_two(at + 20, (uint32_t)(exponent < 0 ? -exponent : exponent));
+    at[19] = (char)('+' + ('-' - '+') * (exponent < 0));
+    const unsigned size = (unsigned)abs(exponent);
+    at[20] = (char)('0' + (size >= 10));
+    at[21] = (char)('0' + (size >= 10 ? size - 10 : size));
     return at + 22;
 }
 
