@@ -106,7 +106,7 @@ def main() -> int:
         "--scale", type=float, default=1, help="shortens tails, pulls and counter, as in 0.1"
     )
     parser.add_argument(
-        "--state-points", type=int, default=200_000, help="for each state's second tune"
+        "--state-points", type=int, default=100_000, help="for each state's second tune"
     )
     parser.add_argument("--resume", action="store_true", help="skip stored rows that passed")
     parser.add_argument("--tables-only", action="store_true", help="run nothing")
