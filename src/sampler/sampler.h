@@ -44,7 +44,7 @@ typedef struct {
     uint64_t place[FF_BLOCK_ROOM]; /* the point's number before sorting */
     unsigned branch[FF_BLOCK_ROOM];
     unsigned char keep[FF_BLOCK_ROOM]; /* 0 outside phase space: the paper's step weight */
-    ff_points points; /* the caller lays these out, with room for FF_BLOCK_ROOM */
+    ff_points points;                  /* the caller lays these out, with room for FF_BLOCK_ROOM */
 } ff_draws;
 
 /* One thread's working memory, for any sampler. Release it with free. */
