@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "benchmarks/machine.h"
 #include "benchmarks/sample.h"
-#include "run/piece.h"
 #include "tuning/tuner.h"
 
 enum {

@@ -6,7 +6,7 @@
 #include <gsl/gsl_sort_double.h>
 #include <math.h>
 
-#include "run/piece.h"
+#include "base/clock.h"
 
 enum { MOST_KEPT_POINTS = 1 << 20 };
 static const double OVERWEIGHT_SHARE = 1e-3;

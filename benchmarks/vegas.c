@@ -13,8 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "benchmarks/sample.h"
-#include "run/piece.h"
 #include "tuning/catalogue.h"
 
 enum {

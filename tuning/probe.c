@@ -152,8 +152,8 @@ ff_status ff_probe_light_electron(ff_session *session, uint64_t blocks, ff_error
         return FF_OK;
     ff_amplitude *plans[2];
     plans[*light] = source->amplitude;
-    FF_TRY(ff_amplitude_create(source->process, !*light, &plans[!*light], error));
-    ff_amplitude_specialise(plans[!*light], source->simd, false);
+    FF_TRY(ff_amplitude_create(source->process, !*light, false, &plans[!*light], error));
+    ff_amplitude_specialise(plans[!*light], source->simd);
     source->amplitude = plans[0];
     void *scratch = ff_aligned_calloc(
         ff_amplitude_scratch_size(plans[0]) + ff_amplitude_scratch_size(plans[1]), 1);

@@ -30,7 +30,7 @@ static ff_status plan_square(const ff_kinematics *k, const ff_beams *beams,
     return ff_program_compile(g, &square, 1, FF_INPUT_ROWS, program, error);
 }
 
-ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
+ff_status ff_amplitude_create(const ff_process *process, bool light_electron, bool with_labels,
                               ff_amplitude **amplitude, ff_error *error) {
     *amplitude = NULL;
     ff_amplitude *plan = calloc(1, sizeof *plan);
@@ -41,7 +41,7 @@ ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
     memcpy(plan->legs, k.legs, sizeof plan->legs);
     const ff_colour_amplitudes amplitudes = ff_colour_amplitudes_of(&k);
     ff_status status = plan_square(&k, &process->beams, &amplitudes, &plan->square, error);
-    if (status == FF_OK)
+    if (status == FF_OK && with_labels)
         status = ff_amplitude_plan_labels(&k, &process->beams, &amplitudes, plan, error);
     ff_graph_release(&graph);
     if (status == FF_OK)
@@ -51,9 +51,9 @@ ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
     return status;
 }
 
-void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd, bool with_labels) {
+void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd) {
     ff_native_attach(&amplitude->square, simd);
-    if (with_labels) {
+    if (amplitude->spins.rows > 0) {
         ff_native_attach(&amplitude->spins, simd);
         ff_native_attach(&amplitude->origins, simd);
     }

@@ -10,11 +10,11 @@ typedef struct ff_amplitude ff_amplitude;
 /* With `light_electron` the plan drops the terms that vanish with the electron's mass, and keeps
  * the mass in the propagators' denominators. That is wrong for forward electrons: the tuner allows
  * it only after comparing both plans on a sample. */
-ff_status ff_amplitude_create(const ff_process *process, bool light_electron,
+ff_status ff_amplitude_create(const ff_process *process, bool light_electron, bool with_labels,
                               ff_amplitude **amplitude, ff_error *error);
 /* Makes the plan several times faster on one code path, with the same bits. Call it before sharing
  * the plan. */
-void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd, bool with_labels);
+void ff_amplitude_specialise(ff_amplitude *amplitude, ff_simd simd);
 void ff_amplitude_free(ff_amplitude *amplitude);
 
 /* Bytes of scratch that the calls below need, aligned to 64. */
@@ -43,7 +43,7 @@ typedef struct {
 enum { FF_LABEL_UNIFORMS = 4 };
 
 /* Draws the labels of each point by their shares of |M|^2, from FF_LABEL_UNIFORMS uniform numbers a
- * point, stored point after point. */
+ * point, stored point after point. The amplitude must have been created `with_labels`. */
 void ff_amplitude_label(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
                         const double *uniforms, void *scratch, ff_event_labels *labels);
 

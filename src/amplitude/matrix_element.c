@@ -35,9 +35,9 @@ static ff_status plan(const ff_card *card, const ff_options *options, ff_matrix_
         element->mass[place] = process->model.mass[abs(element->pdg[place])];
         element->track[place] = k;
     }
-    const ff_status status = ff_amplitude_create(process, false, &element->amplitude, error);
+    const ff_status status = ff_amplitude_create(process, false, false, &element->amplitude, error);
     if (status == FF_OK)
-        ff_amplitude_specialise(element->amplitude, element->simd, false);
+        ff_amplitude_specialise(element->amplitude, element->simd);
     ff_process_free(process);
     return status;
 }

@@ -5,14 +5,18 @@
 
 #include "base/buffer.h"
 
-void ff_error_set(ff_error *error, ff_status status, const char *format, ...) {
+void ff_error_vset(ff_error *error, ff_status status, const char *format, va_list arguments) {
     if (!error)
         return;
+    ff_vformat(error->message, sizeof error->message, format, arguments);
+    error->status = status;
+}
+
+void ff_error_set(ff_error *error, ff_status status, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    ff_vformat(error->message, sizeof error->message, format, arguments);
+    ff_error_vset(error, status, format, arguments);
     va_end(arguments);
-    error->status = status;
 }
 
 void ff_error_prefix(ff_error *error, const char *format, ...) {

@@ -2,12 +2,16 @@
 #ifndef FF_BASE_ERROR_H
 #define FF_BASE_ERROR_H
 
+#include <stdarg.h>
+
 #include "fourfold.h"
 
 #define FF_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 #define FF_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 void ff_error_set(ff_error *error, ff_status status, const char *format, ...) FF_PRINTF(3, 4);
+void ff_error_vset(ff_error *error, ff_status status, const char *format, va_list arguments)
+    FF_PRINTF(3, 0);
 /* Puts the place, such as "card.json: ", before the message. */
 void ff_error_prefix(ff_error *error, const char *format, ...) FF_PRINTF(2, 3);
 

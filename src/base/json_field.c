@@ -82,9 +82,8 @@ void ff_json_error(ff_json at, ff_error *error, const char *format, ...) {
         return;
     va_list arguments;
     va_start(arguments, format);
-    ff_vformat(error->message, sizeof error->message, format, arguments);
+    ff_error_vset(error, FF_BAD_INPUT, format, arguments);
     va_end(arguments);
-    error->status = FF_BAD_INPUT;
     char path[PATH_SIZE] = "";
     find_path(at.root, at.item ? at.item : at.parent, path);
     if (!at.item && at.key)

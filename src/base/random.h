@@ -42,5 +42,9 @@ void ff_random_uniforms(ff_stream stream, uint64_t block, uint32_t point, uint32
 FF_KERNEL_DECLARE(void, ff_random_fill,
                   (ff_stream stream, uint64_t block, uint32_t draw, const uint64_t *point,
                    size_t count, double *const uniforms[4]));
+/* The same for ff_random_uniforms. */
+FF_KERNEL_DECLARE(void, ff_random_fill_fine,
+                  (ff_stream stream, uint64_t block, uint32_t draw, const uint64_t *point,
+                   size_t count, double *const uniforms[2]));
 
 #endif

@@ -11,11 +11,6 @@
 
 typedef enum { FF_EVENT_LHE, FF_EVENT_HEPMC, FF_EVENT_FORMATS } ff_event_format;
 
-/* The texts of numbers that recur from event to event. Starts as {0}; one for each thread. */
-typedef struct {
-    ff_digits_memo figures[4], beams[FF_BEAMS][4], masses[FF_PDG_LAST_FERMION + 1];
-} ff_event_memo;
-
 typedef struct {
     const ff_process *process; /* the one that the point was drawn for */
     /* The codes to write for its four fermions: process->pdg, or those of a state that differs
@@ -26,7 +21,9 @@ typedef struct {
     const ff_event_labels *labels; /* of this point; NULL for no helicities and no resonances */
     double radiated[FF_BEAMS];     /* 1 - x of each beam */
     double weight;                 /* in pb: the mean over the file's events is the cross section */
-    ff_event_memo *memo;           /* or NULL */
+    ff_simd simd;                  /* every path gives the same text */
+    /* Keeps the digits that recur from event to event. Starts as {0}; one for each thread. */
+    ff_spelling *memo;
 } ff_event;
 
 /* Appends one event to `out`. It changes only the memo, and allocates only to grow `out`. */

@@ -5,7 +5,6 @@
  * a shift gives the digits exactly. That covers 1e-11 to 1e15; the C library does the rest. */
 #include "formats/event_digits.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,15 +14,10 @@ enum { FRACTION_DIGITS = 16, MANTISSA_BITS = 52, EXPONENT_BIAS = 1023, LAST_POWE
 #define TEN_TO_8 100000000U
 #define TEN_TO_16 UINT64_C(10000000000000000)
 
-/* Splits a number below 10^8 into two of four digits, four of two and eight of one, side by side in
- * one word. 10486 / 2^20 and 103 / 2^10 divide such small numbers by 100 and by 10. */
 static inline void put_eight(char *at, uint32_t value) {
-    const uint64_t fours = value / 10000 | (uint64_t)(value % 10000) << 32;
-    const uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x7f0000007f);
-    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
-    const uint64_t tens = twos * 103 >> 10 & UINT64_C(0xf000f000f000f);
-    const uint64_t text = htole64(tens | (twos - 10 * tens) << 8 | UINT64_C(0x3030303030303030));
-    memcpy(at, &text, sizeof text);
+    uint64_t word = value / 10000 | (uint64_t)(value % 10000) << 32;
+    FF_SPREAD_DIGITS(uint64_t, word);
+    ff_put_word(at, word, sizeof word);
 }
 
 #ifdef __SIZEOF_INT128__

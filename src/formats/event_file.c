@@ -62,16 +62,18 @@ static void compress_text(ff_event_file *file, int flush) {
     file->text.size = 0;
 }
 
-/* Writes what is ready, if there are at least `least` bytes of it. */
-static ff_status write_out(ff_event_file *file, size_t least, ff_error *error) {
+/* Writes what is ready, in whole multiples of `unit` bytes: whole pages cost the system less. */
+static ff_status write_out(ff_event_file *file, size_t unit, ff_error *error) {
     if (file->text.failed || file->packed.failed)
         return FF_FAIL_MEMORY(error);
     ff_buffer *ready = file->compressed ? &file->packed : &file->text;
-    const size_t size = ready->size;
-    if (size < least)
+    if (ready->size < unit)
         return FF_OK;
-    ready->size = 0;
-    return ff_output_write(file->output, ready->data, size, error);
+    const size_t size = ready->size / unit * unit;
+    FF_TRY(ff_output_write(file->output, ready->data, size, error));
+    ready->size -= size;
+    memmove(ready->data, ready->data + size, ready->size + 1);
+    return FF_OK;
 }
 
 static ff_status begin(ff_event_file *file, const ff_event_header *header, ff_error *error) {
@@ -159,7 +161,7 @@ ff_status ff_event_file_end_piece(ff_event_file *file, ff_error *error) {
 
 ff_status ff_event_file_mark(ff_event_file *file, ff_event_mark *mark, ff_error *error) {
     FF_TRY(ff_event_file_end_piece(file, error));
-    FF_TRY(write_out(file, 0, error));
+    FF_TRY(write_out(file, 1, error));
     FF_TRY(ff_output_sync(file->output, error));
     const uint64_t bytes = ff_output_size(file->output);
     *mark = (ff_event_mark){.events = file->events,
@@ -178,7 +180,7 @@ ff_status ff_event_file_finish(ff_event_file *file, ff_error *error) {
         for (int shift = 0; shift < 64; shift += 8)
             ff_buffer_append(&file->packed, &(unsigned char){(unsigned char)(trailer >> shift)}, 1);
     }
-    FF_TRY(write_out(file, 0, error));
+    FF_TRY(write_out(file, 1, error));
     return ff_output_sync(file->output, error);
 }
 

@@ -35,23 +35,58 @@ static void tag_colour_lines(const ff_event *event, int tag[FF_FINALS]) {
         tag[k] = partner[k] < 0 ? 0 : partner[k] < k ? tag[partner[k]] : next++;
 }
 
-static ff_entry *add_particle(ff_event_record *record, size_t particle, int pdg, double mass) {
+/* The summed momentum of a set of the six particles, as an entry's numbers, and its squared mass.
+ */
+static inline double sum_of(const ff_event *event, unsigned particles, double *numbers) {
+    const size_t i = event->point;
+    const ff_track *track = &event->points->p[ff_set_first(particles)];
+    double plus = track->plus[i], minus = track->minus[i], x = track->x[i], y = track->y[i];
+    while ((particles &= particles - 1)) {
+        track = &event->points->p[ff_set_first(particles)];
+        plus += track->plus[i];
+        minus += track->minus[i];
+        x += track->x[i];
+        y += track->y[i];
+    }
+    numbers[0] = x;
+    numbers[1] = y;
+    numbers[2] = 0.5 * (plus - minus);
+    numbers[3] = 0.5 * (plus + minus);
+    return plus * minus - x * x - y * y;
+}
+
+static double mass_from(double mass2) {
+    return mass2 > 0 ? sqrt(mass2) : 0;
+}
+
+static double *next_numbers(ff_event_record *record) {
+    if (record->count < FF_BEAMS)
+        return record->steady + FF_FIGURES + FF_ENTRY_NUMBERS * (size_t)record->count;
+    return record->products.value + FF_ENTRY_NUMBERS * (size_t)(record->count - FF_BEAMS);
+}
+
+static inline ff_entry *add_particle(ff_event_record *record, size_t particle, int pdg,
+                                     double mass) {
     const ff_event *event = record->event;
-    double four[4];
-    ff_track_get(&event->points->p[particle], event->point, four);
+    double *numbers = next_numbers(record);
+    sum_of(event, 1U << particle, numbers);
+    numbers[4] = mass;
     ff_entry *entry = &record->entries[record->count++];
-    *entry = (ff_entry){.pdg = pdg,
-                        .helicity = event->labels ? event->labels->helicity[particle] : 0,
-                        .momentum = {four[1], four[2], four[3], four[0]},
-                        .mass = mass};
+    *entry =
+        (ff_entry){.pdg = pdg, .helicity = event->labels ? event->labels->helicity[particle] : 0};
     return entry;
+}
+
+static void add_resonance(ff_event_record *record, unsigned set, int pdg) {
+    double *numbers = next_numbers(record);
+    numbers[4] = mass_from(sum_of(record->event, set << FF_BEAMS, numbers));
+    record->entries[record->count++] = (ff_entry){.pdg = pdg};
 }
 
 static void add_fermions(ff_event_record *record, unsigned set, int mother, const int *tag) {
     const ff_event *event = record->event;
-    for (size_t k = 0; k < FF_FINALS; k++) {
-        if (!(set >> k & 1))
-            continue;
+    for (; set; set &= set - 1) {
+        const size_t k = (size_t)ff_set_first(set);
         ff_entry *entry =
             add_particle(record, FF_BEAMS + k, event->pdg[k], event->process->mass[k]);
         entry->mother = mother;
@@ -60,28 +95,18 @@ static void add_fermions(ff_event_record *record, unsigned set, int mother, cons
     }
 }
 
-/* The summed momentum of a set of the six particles, and its mass. */
-static ff_entry sum_of(const ff_event *event, unsigned particles, int pdg) {
-    double plus = 0, minus = 0, x = 0, y = 0;
-    for (size_t k = 0; k < FF_PARTICLES; k++) {
-        if (!(particles >> k & 1))
-            continue;
-        const ff_track *track = &event->points->p[k];
-        plus += track->plus[event->point];
-        minus += track->minus[event->point];
-        x += track->x[event->point];
-        y += track->y[event->point];
-    }
-    const double mass2 = plus * minus - x * x - y * y;
-    return (ff_entry){.pdg = pdg,
-                      .momentum = {x, y, 0.5 * (plus - minus), 0.5 * (plus + minus)},
-                      .mass = mass2 > 0 ? sqrt(mass2) : 0};
+static void set_figures(const ff_event *event, double *figures) {
+    double beams[FF_ENTRY_NUMBERS];
+    figures[FF_FIGURE_WEIGHT] = event->weight;
+    figures[FF_FIGURE_SCALE] = mass_from(sum_of(event, (1U << FF_BEAMS) - 1, beams));
+    figures[FF_FIGURE_ALPHA_QED] = 1 / event->process->model.inverse_alpha;
+    figures[FF_FIGURE_ALPHA_QCD] = event->process->model.alpha_s;
 }
 
 static void fill_record(const ff_event *event, ff_event_record *record) {
     const ff_event_labels *labels = event->labels;
     record->event = event;
-    record->scale = sum_of(event, (1U << FF_BEAMS) - 1, 0).mass;
+    set_figures(event, record->steady);
     record->count = 0;
     const int resonances = labels ? (int)labels->resonance_count : 0;
     record->resonance_count = resonances;
@@ -91,8 +116,7 @@ static void fill_record(const ff_event *event, ff_event_record *record) {
     unsigned direct = FF_SETS - 1;
     for (int i = 0; i < resonances; i++) {
         direct &= ~labels->resonances[i].set;
-        record->entries[record->count++] =
-            sum_of(event, labels->resonances[i].set << FF_BEAMS, labels->resonances[i].pdg);
+        add_resonance(record, labels->resonances[i].set, labels->resonances[i].pdg);
     }
     int tag[FF_FINALS];
     tag_colour_lines(event, tag);
@@ -101,12 +125,33 @@ static void fill_record(const ff_event *event, ff_event_record *record) {
         add_fermions(record, labels->resonances[i].set, FF_BEAMS + i, tag);
 }
 
+enum { WIDEST_VECTOR = 8, CACHE_LINE = 64, USUAL_TEXT_SIZE = 1152 };
+_Static_assert(FF_ENTRY_NUMBERS *(FF_MAX_ENTRIES - FF_BEAMS) + WIDEST_VECTOR <= FF_SPELLING_ROOM,
+               "an event's numbers are spelled at once");
+
+static void spell_numbers(ff_event_record *record) {
+    const ff_event *event = record->event;
+    bool same = true;
+    for (size_t k = 0; k < FF_STEADY_NUMBERS; k++)
+        same &= record->steady[k] == event->memo->value[k];
+    if (!same) {
+        memcpy(event->memo->value, record->steady, sizeof record->steady);
+        FF_KERNEL_FOR(ff_spell, event->simd)(event->memo, FF_STEADY_NUMBERS);
+    }
+    const double *end = memset(next_numbers(record), 0, WIDEST_VECTOR * sizeof *end);
+    FF_KERNEL_FOR(ff_spell, event->simd)(&record->products, (size_t)(end - record->products.value));
+}
+
 void ff_event_text(ff_event_format format, const ff_event *event, ff_buffer *out) {
     ff_event_record record;
-    fill_record(event, &record);
     char *text = ff_buffer_grow(out, FF_EVENT_TEXT_SIZE);
     if (!text)
         return;
+    /* A piece's text outgrows the cache. Its room is fetched while the digits are worked out. */
+    for (size_t ahead = 0; ahead < USUAL_TEXT_SIZE; ahead += CACHE_LINE)
+        __builtin_prefetch(text + ahead, 1);
+    fill_record(event, &record);
+    spell_numbers(&record);
     char *end =
         format == FF_EVENT_LHE ? ff_lhe_event(&record, text) : ff_hepmc_event(&record, text);
     *end = '\0';

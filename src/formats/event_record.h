@@ -2,6 +2,7 @@
 #ifndef FF_FORMATS_EVENT_RECORD_H
 #define FF_FORMATS_EVENT_RECORD_H
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "formats/event.h"
@@ -18,17 +19,29 @@ typedef struct {
     int mother;             /* the entry of the resonance that it comes from; 0 for none */
     int colour, anticolour; /* 0 for none */
     int helicity;           /* 0 if it is not known */
-    double momentum[4];     /* px, py, pz, E, as both formats list them */
-    double mass;
 } ff_entry;
+
+/* The scale is the energy of the collision, after radiation. */
+typedef enum {
+    FF_FIGURE_WEIGHT,
+    FF_FIGURE_SCALE,
+    FF_FIGURE_ALPHA_QED,
+    FF_FIGURE_ALPHA_QCD,
+    FF_FIGURES
+} ff_figure;
+
+/* An entry has px, py, pz, E and the mass, as both formats list them. */
+enum { FF_ENTRY_NUMBERS = 5, FF_STEADY_NUMBERS = FF_FIGURES + FF_BEAMS * FF_ENTRY_NUMBERS };
 
 /* The entries are the two leptons that collide, the resonances, the fermions that come from no
  * resonance, and the products of each resonance in turn. */
 typedef struct {
     const ff_event *event;
-    double scale; /* the energy of the collision, after radiation */
     int count, resonance_count;
     ff_entry entries[FF_MAX_ENTRIES];
+    /* The figures and the beams' numbers, which seldom change, go from here to the event's memo. */
+    double steady[FF_STEADY_NUMBERS];
+    ff_spelling products; /* the numbers of the other entries */
 } ff_event_record;
 
 static inline bool ff_is_resonance(const ff_event_record *record, int entry) {
@@ -62,12 +75,20 @@ static inline char *ff_put_text(char *at, const char *text) {
 
 /* These put a space before each number. */
 static inline char *ff_put_integers(char *at, const int *values, size_t count) {
+#pragma GCC unroll 6
     for (size_t i = 0; i < count; i++) {
-        *at++ = ' ';
-        if (values[i] >= 0 && values[i] <= 9) /* as most are */
-            *at++ = (char)('0' + values[i]);
+        if ((unsigned)values[i] < 10) { /* as most are */
+            at = ff_put_word(at, ' ' | (unsigned)('0' + values[i]) << 8, 2);
+            continue;
+        }
+        const int size = abs(values[i]);
+        at = ff_put_text(at, " -") - (values[i] >= 0);
+        if (size < 10)
+            *at++ = (char)('0' + size);
+        else if (size < 100)
+            at = ff_put_word(at, (unsigned)(('0' + size / 10) | ('0' + size % 10) << 8), 2);
         else
-            at = ff_put_integer(at, values[i]);
+            at = ff_put_integer(at, size);
     }
     return at;
 }
@@ -76,6 +97,22 @@ static inline char *ff_put_reals(char *at, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++)
         at = ff_put_real(ff_put_text(at, " "), values[i]);
     return at;
+}
+
+static inline char *ff_put_numbers(char *at, const ff_spelling *numbers, size_t first,
+                                   size_t count) {
+#pragma GCC unroll 5
+    for (size_t i = 0; i < count; i++)
+        at = ff_put_spelled(at, numbers, first + i);
+    return at;
+}
+
+static inline char *ff_put_momentum_and_mass(char *at, const ff_event_record *record, int entry) {
+    const bool beam = entry < FF_BEAMS;
+    const int first =
+        beam ? FF_FIGURES + FF_ENTRY_NUMBERS * entry : FF_ENTRY_NUMBERS * (entry - FF_BEAMS);
+    return ff_put_numbers(at, beam ? record->event->memo : &record->products, (size_t)first,
+                          FF_ENTRY_NUMBERS);
 }
 
 #endif

@@ -38,15 +38,31 @@ static char *put_attribute(char *at, int particle, const char *name, int value) 
     return ff_put_text(ff_put_integer(at, value), "\n");
 }
 
-static char *put_figure(char *at, const char *start, double value) {
-    return ff_put_text(ff_put_real(ff_put_text(at, start), value), "\n");
+static char *put_figure(char *at, const char *start, const ff_event_record *record,
+                        ff_figure figure) {
+    return ff_put_text(ff_put_numbers(ff_put_text(at, start), record->event->memo, figure, 1),
+                       "\n");
 }
 
-static char *put_particle(char *at, int id, int vertex, const ff_entry *entry, int status) {
-    at = ff_put_integers(ff_put_text(at, "P"), (const int[]){id, vertex, entry->pdg}, 3);
-    at = ff_put_reals(at, entry->momentum, 4);
-    at = ff_put_reals(at, &entry->mass, 1);
+static char *start_particle(char *at, int id, int vertex, int pdg) {
+    return ff_put_integers(ff_put_text(at, "P"), (const int[]){id, vertex, pdg}, 3);
+}
+
+static char *end_particle(char *at, int status) {
     return ff_put_text(ff_put_integers(at, &status, 1), "\n");
+}
+
+static char *put_entry(char *at, int id, int vertex, const ff_event_record *record, int entry,
+                       int status) {
+    at = start_particle(at, id, vertex, record->entries[entry].pdg);
+    return end_particle(ff_put_momentum_and_mass(at, record, entry), status);
+}
+
+/* A particle along the beams that is not in the record. */
+static char *put_collinear(char *at, int id, int vertex, int pdg, const double pz_energy_mass[3],
+                           int status) {
+    at = ff_put_text(start_particle(at, id, vertex, pdg), " 0 0");
+    return end_particle(ff_put_reals(at, pz_energy_mass, 3), status);
 }
 
 /* A vertex that takes in the particle `first`, and `second` unless that is 0. */
@@ -61,23 +77,20 @@ static char *put_vertex(char *at, int id, int first, int second) {
 /* The beams are particles 1 and 2, their photons 3 and 4, and the leptons that collide 5 and 6. */
 static char *put_radiation(const ff_event_record *record, char *at) {
     const ff_event *event = record->event;
-    ff_entry photons[FF_BEAMS];
+    const double mass = event->process->model.mass[FF_PDG_ELECTRON];
     for (int k = 0; k < FF_BEAMS; k++) {
-        const ff_entry *lepton = &record->entries[k];
-        const double large = event->process->beam_large[k], sign = k ? -1 : 1;
-        const double small = lepton->mass * lepton->mass / large;
-        const ff_entry beam = {
-            .pdg = lepton->pdg,
-            .momentum = {0, 0, 0.5 * sign * (large - small), 0.5 * (large + small)},
-            .mass = lepton->mass};
-        at = put_particle(at, 1 + k, 0, &beam, BEAM);
-        const double energy = 0.5 * large * event->radiated[k];
-        photons[k] = (ff_entry){.pdg = PDG_PHOTON, .momentum = {0, 0, sign * energy, energy}};
+        const double large = event->process->beam_large[k], small = mass * mass / large;
+        const double beam[] = {(k ? -0.5 : 0.5) * (large - small), 0.5 * (large + small), mass};
+        at = put_collinear(at, 1 + k, 0, record->entries[k].pdg, beam, BEAM);
+    }
+    for (int k = 0; k < FF_BEAMS; k++) {
+        const double energy = 0.5 * event->process->beam_large[k] * event->radiated[k];
+        const double photon[] = {k ? -energy : energy, energy, 0};
+        at = put_collinear(put_vertex(at, -1 - k, 1 + k, 0), 3 + k, -1 - k, PDG_PHOTON, photon,
+                           FINAL);
     }
     for (int k = 0; k < FF_BEAMS; k++)
-        at = put_particle(put_vertex(at, -1 - k, 1 + k, 0), 3 + k, -1 - k, &photons[k], FINAL);
-    for (int k = 0; k < FF_BEAMS; k++)
-        at = put_particle(at, 5 + k, -1 - k, &record->entries[k], COLLIDING);
+        at = put_entry(at, 5 + k, -1 - k, record, k, COLLIDING);
     return at;
 }
 
@@ -87,10 +100,10 @@ char *ff_hepmc_event(const ff_event_record *record, char *at) {
     const int first = process->beams.isr ? 5 : 1, collision = process->beams.isr ? -3 : -1;
     const int counts[] = {record->resonance_count - collision, first - 1 + record->count};
     at = ff_put_text(ff_put_integers(at, counts, FF_COUNT(counts)), "\nU GEV MM\n");
-    at = put_figure(at, "W ", record->event->weight);
-    at = put_figure(at, "A 0 alphaQCD ", process->model.alpha_s);
-    at = put_figure(at, "A 0 alphaQED ", 1 / process->model.inverse_alpha);
-    at = put_figure(at, "A 0 event_scale ", record->scale);
+    at = put_figure(at, "W", record, FF_FIGURE_WEIGHT);
+    at = put_figure(at, "A 0 alphaQCD", record, FF_FIGURE_ALPHA_QCD);
+    at = put_figure(at, "A 0 alphaQED", record, FF_FIGURE_ALPHA_QED);
+    at = put_figure(at, "A 0 event_scale", record, FF_FIGURE_SCALE);
     for (int i = 0; i < record->count; i++) {
         at = put_attribute(at, first + i, " flow1 ", record->entries[i].colour);
         at = put_attribute(at, first + i, " flow2 ", record->entries[i].anticolour);
@@ -100,15 +113,15 @@ char *ff_hepmc_event(const ff_event_record *record, char *at) {
         at = put_radiation(record, at);
     else
         for (int k = 0; k < FF_BEAMS; k++)
-            at = put_particle(at, first + k, 0, &record->entries[k], BEAM);
+            at = put_entry(at, first + k, 0, record, k, BEAM);
     at = put_vertex(at, collision, first, first + 1);
     for (int i = FF_BEAMS; i < record->count; i++) {
         const ff_entry *entry = &record->entries[i];
         const int vertex = entry->mother ? collision - 1 - (entry->mother - FF_BEAMS) : collision;
         if (entry->mother != entry[-1].mother)
             at = put_vertex(at, vertex, first + entry->mother, 0);
-        at = put_particle(at, first + i, vertex, entry,
-                          ff_is_resonance(record, i) ? RESONANCE : FINAL);
+        at = put_entry(at, first + i, vertex, record, i,
+                       ff_is_resonance(record, i) ? RESONANCE : FINAL);
     }
     return at;
 }

@@ -22,15 +22,6 @@ void ff_lhe_header(const ff_event_header *header, ff_buffer *out) {
                      ff_version());
 }
 
-/* Most of the numbers that these are used for never change. */
-static char *put_recurring(char *at, const double *values, size_t count, ff_digits_memo *memos) {
-    if (!memos)
-        return ff_put_reals(at, values, count);
-    for (size_t i = 0; i < count; i++)
-        at = ff_put_recurring(ff_put_text(at, " "), values[i], &memos[i]);
-    return at;
-}
-
 static char *put_entry(const ff_event_record *record, int index, char *at) {
     const ff_entry *entry = &record->entries[index];
     int columns[] = {entry->pdg, INCOMING, 0, 0, entry->colour, entry->anticolour};
@@ -40,26 +31,15 @@ static char *put_entry(const ff_event_record *record, int index, char *at) {
         columns[3] = entry->mother ? entry->mother + 1 : FF_BEAMS;
     }
     at = ff_put_integers(at, columns, FF_COUNT(columns));
-    ff_event_memo *memo = record->event->memo;
-    at =
-        put_recurring(at, entry->momentum, 4, memo && index < FF_BEAMS ? memo->beams[index] : NULL);
-    at = put_recurring(at, &entry->mass, 1,
-                       memo && !ff_is_resonance(record, index)
-                           ? &memo->masses[(size_t)abs(entry->pdg) % FF_COUNT(memo->masses)]
-                           : NULL);
+    at = ff_put_momentum_and_mass(at, record, index);
     const int lifetime_and_spin[] = {0, entry->helicity ? entry->helicity : UNKNOWN_SPIN};
     return ff_put_text(ff_put_integers(at, lifetime_and_spin, 2), "\n");
 }
 
 char *ff_lhe_event(const ff_event_record *record, char *at) {
-    const ff_model *model = &record->event->process->model;
-    ff_event_memo *memo = record->event->memo;
     const int counts[] = {record->count, PROCESS_ID};
-    const double figures[] = {record->event->weight, record->scale, 1 / model->inverse_alpha,
-                              model->alpha_s};
     at = ff_put_integers(ff_put_text(at, "<event>\n"), counts, FF_COUNT(counts));
-    at = ff_put_text(put_recurring(at, figures, FF_COUNT(figures), memo ? memo->figures : NULL),
-                     "\n");
+    at = ff_put_text(ff_put_numbers(at, record->event->memo, 0, FF_FIGURES), "\n");
     for (int i = 0; i < record->count; i++)
         at = put_entry(record, i, at);
     return ff_put_text(at, "</event>\n");

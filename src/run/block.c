@@ -2,9 +2,9 @@
 
 #include <math.h>
 #include <string.h>
-#include <time.h>
 
 #include "base/buffer.h"
+#include "base/clock.h"
 
 #define PB_PER_INVERSE_GEV2 3.893793721e8
 
@@ -77,9 +77,7 @@ static bool make_room(room *r, size_t size) {
 static void lap(ff_block *block, ff_stage stage) {
     if (!block->timed)
         return;
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    const double seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    const double seconds = ff_thread_seconds();
     if (stage != FF_STAGES)
         block->seconds[stage] += seconds - block->work->clock;
     block->work->clock = seconds;

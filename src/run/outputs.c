@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#include "base/clock.h"
+
 /* A checkpoint is written this often, unless that would take over a twentieth of the time. */
 #define SAVE_SECONDS 1.0
 #define WORK_PER_SAVE 20.0
@@ -45,7 +47,7 @@ ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const 
 
 static ff_status write_event(ff_outputs *outputs, const ff_piece *piece,
                              const ff_piece_event *event, ff_error *error) {
-    const char *text = (const char *)piece->data[FF_SECTION_TEXT] + event->text_at;
+    const char *text = piece->text + event->text_at;
     for (size_t k = 0; k < FF_EVENT_FORMATS; text += event->text_size[k++])
         if (outputs->files[k])
             FF_TRY(ff_event_file_append(outputs->files[k], text, event->text_size[k], error));

@@ -4,29 +4,17 @@
 #include "run/piece.h"
 
 #include <math.h>
-#include <time.h>
 
+#include "base/clock.h"
 #include "run/selection.h"
 
+/* A piece is this, the events' text, and the sections. The text is by far the most, so it is
+ * written in place. */
 typedef struct {
     uint64_t points;
     double cpu_seconds;
-    uint64_t size[FF_SECTIONS];
+    uint64_t sections_at, size[FF_SECTIONS];
 } piece_head;
-
-static double seconds_on(clockid_t clock) {
-    struct timespec now = {0};
-    clock_gettime(clock, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-double ff_thread_seconds(void) {
-    return seconds_on(CLOCK_THREAD_CPUTIME_ID);
-}
-
-double ff_wall_seconds(void) {
-    return seconds_on(CLOCK_MONOTONIC);
-}
 
 void ff_worker_release(ff_worker *worker) {
     ff_block_free(worker->block);
@@ -101,7 +89,8 @@ static ff_sums sum_block(const ff_block *block, double scale, double ceiling,
 
 /* `draw` describes the stratum's first block, and is moved on past its last. */
 static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *draw, size_t points,
-                            ff_sums *sums, ff_branch_sums *branches, ff_error *error) {
+                            ff_sums *sums, ff_branch_sums *branches, ff_buffer *text,
+                            ff_error *error) {
     const ff_stratum *stratum = draw->stratum;
     const double ceiling = task->plan->ceiling / (double)stratum->member_count;
     for (size_t done = 0; done < points; draw->number++) {
@@ -113,7 +102,7 @@ static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *dra
         if (task->histograms)
             ff_histograms_fill(worker->histograms, stratum, worker->block);
         if (task->events)
-            ff_selection_events(worker->selection, task, draw, worker->block, worker->sections);
+            ff_selection_events(worker->selection, task, draw, worker->block, text);
         if (task->hand_out)
             ff_selection_batches(worker->selection, draw, worker->block, worker->sections);
         done += count;
@@ -123,7 +112,7 @@ static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *dra
 }
 
 static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t index, size_t points,
-                           ff_error *error) {
+                           ff_buffer *text, ff_error *error) {
     const ff_plan *plan = task->plan;
     ff_sums *sums = (void *)worker->sections[FF_SECTION_SUMS].data;
     ff_branch_sums *branches = (void *)worker->sections[FF_SECTION_BRANCHES].data;
@@ -134,7 +123,7 @@ static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t inde
         draw.stream.state = (uint32_t)draw.stratum->members[0].state;
         draw.number = index * plan->piece_blocks;
         draw.scale = (double)points / (double)part;
-        FF_TRY(do_stratum(worker, task, &draw, part, &sums[k], branches, error));
+        FF_TRY(do_stratum(worker, task, &draw, part, &sums[k], branches, text, error));
         if (task->histograms)
             ff_histograms_end_stratum(worker->histograms, part, points, draw.stratum->member_count);
         branches += draw.stratum->tune->mixture.count;
@@ -149,14 +138,15 @@ ff_status ff_piece_make(ff_worker *worker, const ff_task *task, uint64_t index, 
     FF_TRY(prepare(worker, task, error));
     if (task->events)
         ff_selection_start_piece(worker->selection, task, index, points);
-    FF_TRY(do_strata(worker, task, index, points, error));
+    ff_buffer_grow(out, sizeof(piece_head));
+    FF_TRY(do_strata(worker, task, index, points, out, error));
     if (task->histograms)
         ff_histograms_end_piece(worker->histograms, points, &worker->sections[FF_SECTION_BINS]);
     if (task->events)
         ff_selection_end_piece(worker->selection, points, worker->sections);
 
-    piece_head head = {.points = points};
-    ff_buffer_grow(out, sizeof head);
+    zeroed(out, -out->size % sizeof(double));
+    piece_head head = {.points = points, .sections_at = out->size};
     for (size_t k = 0; k < FF_SECTIONS; k++) {
         const ff_buffer *section = &worker->sections[k];
         ff_buffer_append(out, section->data, section->size);
@@ -174,8 +164,9 @@ _Static_assert(sizeof(ff_piece_event) % sizeof(double) == 0, "the next section m
 
 ff_piece ff_piece_view(const void *data) {
     const piece_head *head = data;
-    ff_piece piece = {.points = (size_t)head->points, .cpu_seconds = head->cpu_seconds};
-    const char *next = (const char *)(head + 1);
+    ff_piece piece = {
+        .points = (size_t)head->points, .cpu_seconds = head->cpu_seconds, .text = data};
+    const char *next = piece.text + head->sections_at;
     for (size_t k = 0; k < FF_SECTIONS; k++) {
         piece.data[k] = next;
         piece.size[k] = (size_t)head->size[k];

@@ -37,13 +37,13 @@ typedef enum {
     FF_SECTION_BINS,     /* ff_bin_entry */
     FF_SECTION_EVENTS,   /* ff_piece_event, by slot */
     FF_SECTION_BATCHES,  /* ff_piece_batch and its numbers */
-    FF_SECTION_TEXT,
     FF_SECTIONS
 } ff_section;
 
 typedef struct {
     size_t points;
     double cpu_seconds;
+    const char *text; /* where an event's `text_at` counts from */
     const void *data[FF_SECTIONS];
     size_t size[FF_SECTIONS]; /* in bytes */
 } ff_piece;
@@ -66,9 +66,5 @@ ff_piece ff_piece_view(const void *data);
 void ff_piece_add_to(const ff_piece *piece, const ff_plan *plan, ff_result *result);
 /* Gives the batches to the options' ff_points_fn. */
 ff_status ff_piece_hand_out(const ff_piece *piece, const ff_options *options, ff_error *error);
-
-/* The CPU time of the calling thread, and the time on a steady clock. */
-double ff_thread_seconds(void);
-double ff_wall_seconds(void);
 
 #endif

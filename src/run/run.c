@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "run/cluster.h"
 #include "run/outputs.h"
 #include "run/start.h"

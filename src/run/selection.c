@@ -22,12 +22,13 @@ struct ff_selection {
     unsigned by_place[FF_BLOCK], picked[FF_BLOCK];
     const ff_member *member[FF_BLOCK];
     double weight[FF_BLOCK];
-    double uniforms[FF_BLOCK * FF_LABEL_UNIFORMS];
+    uint64_t places[FF_BLOCK];
+    double drawn[2][FF_BLOCK], uniforms[FF_BLOCK * FF_LABEL_UNIFORMS];
     ff_event_labels labels[FF_BLOCK];
     double *storage;
     ff_points points;
     void *amplitude_scratch;
-    ff_event_memo memo;
+    ff_spelling memo;
 };
 
 ff_status ff_selection_create(const ff_plan *plan, ff_selection **created, ff_error *error) {
@@ -37,7 +38,7 @@ ff_status ff_selection_create(const ff_plan *plan, ff_selection **created, ff_er
         if (amplitude && ff_amplitude_scratch_size(amplitude) > scratch)
             scratch = ff_amplitude_scratch_size(amplitude);
     }
-    ff_selection *selection = calloc(1, sizeof *selection);
+    ff_selection *selection = ff_aligned_calloc(1, sizeof *selection);
     *created = NULL;
     if (!selection)
         return FF_FAIL_MEMORY(error);
@@ -85,14 +86,24 @@ void ff_selection_start_piece(ff_selection *selection, const ff_task *task, uint
     }
 }
 
+/* Two uniform numbers for each of the first `count` of the selection's places. */
+static void draw_pairs(ff_selection *selection, const ff_draw *draw, uint32_t which, size_t count) {
+    double *const pair[] = {selection->drawn[0], selection->drawn[1]};
+    FF_KERNEL_FOR(ff_random_fill_fine, draw->stratum->source->simd)
+    (draw->stream, draw->number, which, selection->places, count, pair);
+}
+
 /* Picks each point with probability |w| / ceiling, or all of them if the ceiling is 0, and gives it
  * to one of the states that share it. Returns how many. */
 static size_t pick(ff_selection *selection, const ff_draw *draw, const ff_block *block,
                    double ceiling, bool zeros_too) {
     const ff_stratum *stratum = draw->stratum;
     const double copies = (double)stratum->member_count;
-    for (size_t place = 0; place < block->drawn; place++)
+    for (size_t place = 0; place < block->drawn; place++) {
         selection->by_place[place] = NO_POINT;
+        selection->places[place] = place;
+    }
+    draw_pairs(selection, draw, DRAW_FATE, block->drawn);
     for (unsigned i = 0; i < block->points.count; i++)
         selection->by_place[block->place[i]] = i;
 
@@ -102,14 +113,11 @@ static size_t pick(ff_selection *selection, const ff_draw *draw, const ff_block 
         if (i == NO_POINT || (block->weight[i] == 0 && !zeros_too))
             continue;
         const double weight = copies * draw->scale * block->weight[i];
-        double fate[2] = {0, 0};
-        if (ceiling > 0 || copies > 1)
-            ff_random_uniforms(draw->stream, draw->number, place, DRAW_FATE, fate);
-        if (fabs(weight) < fate[0] * ceiling)
-            continue;
+        const size_t member = (size_t)(selection->drawn[1][place] * copies);
         selection->picked[count] = i;
         selection->weight[count] = weight;
-        selection->member[count++] = &stratum->members[(size_t)(fate[1] * copies)];
+        selection->member[count] = &stratum->members[member];
+        count += fabs(weight) >= selection->drawn[0][place] * ceiling;
     }
     return count;
 }
@@ -122,10 +130,14 @@ static const ff_event_labels *label(ff_selection *selection, const ff_draw *draw
     if (!source->amplitude)
         return NULL;
     for (size_t k = 0; k < count; k++)
-        for (uint32_t pair = 0; pair < FF_LABEL_UNIFORMS / 2; pair++)
-            ff_random_uniforms(draw->stream, draw->number, block->place[selection->picked[k]],
-                               DRAW_LABELS + pair,
-                               &selection->uniforms[FF_LABEL_UNIFORMS * k + 2 * pair]);
+        selection->places[k] = block->place[selection->picked[k]];
+    for (uint32_t pair = 0; pair < FF_LABEL_UNIFORMS / 2; pair++) {
+        draw_pairs(selection, draw, DRAW_LABELS + pair, count);
+        for (size_t k = 0; k < count; k++)
+            for (size_t side = 0; side < 2; side++)
+                selection->uniforms[FF_LABEL_UNIFORMS * k + 2 * pair + side] =
+                    selection->drawn[side][k];
+    }
     ff_amplitude_label(source->amplitude, source->simd, &selection->points, selection->uniforms,
                        selection->amplitude_scratch, selection->labels);
     return selection->labels;
@@ -143,7 +155,7 @@ static void write_texts(const ff_task *task, const ff_event *event, ff_piece_eve
 }
 
 void ff_selection_events(ff_selection *selection, const ff_task *task, const ff_draw *draw,
-                         const ff_block *block, ff_buffer sections[FF_SECTIONS]) {
+                         const ff_block *block, ff_buffer *text) {
     const double ceiling = task->plan->ceiling;
     const bool weighted = isinf(ceiling);
     const bool writes = task->writes[FF_EVENT_LHE] || task->writes[FF_EVENT_HEPMC];
@@ -169,8 +181,9 @@ void ff_selection_events(ff_selection *selection, const ff_task *task, const ff_
                                 .labels = labels ? &labels[k] : NULL,
                                 .radiated = {block->radiated[0][i], block->radiated[1][i]},
                                 .weight = units * task->unit_weight,
+                                .simd = draw->stratum->source->simd,
                                 .memo = &selection->memo};
-        write_texts(task, &event, &selection->events[slot], &sections[FF_SECTION_TEXT]);
+        write_texts(task, &event, &selection->events[slot], text);
     }
 }
 

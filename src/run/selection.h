@@ -25,7 +25,7 @@ void ff_selection_free(ff_selection *selection);
 void ff_selection_start_piece(ff_selection *selection, const ff_task *task, uint64_t index,
                               size_t points);
 void ff_selection_events(ff_selection *selection, const ff_task *task, const ff_draw *draw,
-                         const ff_block *block, ff_buffer sections[FF_SECTIONS]);
+                         const ff_block *block, ff_buffer *text);
 void ff_selection_end_piece(ff_selection *selection, size_t points,
                             ff_buffer sections[FF_SECTIONS]);
 

@@ -36,9 +36,10 @@ static ff_status equip(ff_source *source, size_t state, const ff_mixture *mixtur
     if (!source->integrand && card->integrand == FF_INTEGRAND_PLUGIN)
         FF_TRY(load_plugin(source, options, error));
     if (!source->integrand && card->integrand == FF_INTEGRAND_STANDARD_MODEL)
-        FF_TRY(ff_amplitude_create(source->process, light_electron, &source->amplitude, error));
+        FF_TRY(ff_amplitude_create(source->process, light_electron, options->lhe || options->hepmc,
+                                   &source->amplitude, error));
     if (source->amplitude)
-        ff_amplitude_specialise(source->amplitude, source->simd, options->lhe || options->hepmc);
+        ff_amplitude_specialise(source->amplitude, source->simd);
     if (!mixture)
         return FF_OK;
     return ff_sampler_create(source->process, &card->sampler, mixture, source->simd,

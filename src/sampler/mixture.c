@@ -92,13 +92,24 @@ void ff_mixture_release(ff_mixture *mixture) {
     *mixture = (ff_mixture){.bins = mixture->bins};
 }
 
+/* Scales by the largest first, so that no weights that people may write can overflow. */
+void ff_normalise_to(const double *weight, size_t count, double total, double *out) {
+    double largest = 0, sum = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = weight[i] > largest ? weight[i] : largest;
+    if (largest > 1e-100 && largest < 1e100)
+        largest = 1;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = largest == 1 ? weight[i] : weight[i] / largest;
+        sum += out[i];
+    }
+    const double scale = total / sum;
+    for (size_t i = 0; i < count; i++)
+        out[i] *= scale;
+}
+
 void ff_normalise(double *weights, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += weights[i];
-    const double scale = 1 / sum;
-    for (size_t i = 0; i < count; i++)
-        weights[i] *= scale;
+    ff_normalise_to(weights, count, 1, weights);
 }
 
 void ff_mixture_normalise(ff_mixture *mixture) {

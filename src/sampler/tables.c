@@ -7,22 +7,6 @@
  */
 #define PHASE_SPACE_NORM (4 * M_PI * M_PI * 512 * M_PI * M_PI * M_PI)
 
-/* Scales by the largest first, so that no weights that people may write can overflow. */
-static void normalise(const double *weight, size_t count, double total, double *out) {
-    double largest = 0, sum = 0;
-    for (size_t i = 0; i < count; i++)
-        largest = weight[i] > largest ? weight[i] : largest;
-    if (largest > 1e-100 && largest < 1e100)
-        largest = 1;
-    for (size_t i = 0; i < count; i++) {
-        out[i] = largest == 1 ? weight[i] : weight[i] / largest;
-        sum += out[i];
-    }
-    const double scale = total / sum;
-    for (size_t i = 0; i < count; i++)
-        out[i] *= scale;
-}
-
 /* Walker's method, as Vose orders it. `scaled` has mean 1 and is used up. GSL's tables cannot be
  * read by vector code, and its builder aborts on failure. */
 static void build_alias(double *scaled, size_t count, size_t *stack, double *alias) {
@@ -56,9 +40,9 @@ static void load_factor(ff_sampler *sampler, size_t branch, size_t slot, const f
     const size_t bins = sampler->bins, cells = factor->count * bins;
     const size_t width = sampler->bundles[member->bundle].width;
     double weight[FF_MAX_SHAPES], *cell = sampler->spare;
-    normalise(factor->weight, factor->count, (double)bins, weight);
+    ff_normalise_to(factor->weight, factor->count, (double)bins, weight);
     for (size_t k = 0; k < factor->count; k++)
-        normalise(factor->bins + k * bins, bins, weight[k], cell + k * bins);
+        ff_normalise_to(factor->bins + k * bins, bins, weight[k], cell + k * bins);
 
     if (sampler->enlarged && slot <= FF_SLOT_MASS_2) {
         member->low[slot] = 0;
@@ -96,7 +80,7 @@ void ff_sampler_load(ff_sampler *sampler, const ff_mixture *mixture) {
     }
     for (size_t b = 0; b < count; b++)
         p[b] = mixture->branches[b].p;
-    normalise(p, count, 1, p);
+    ff_normalise_to(p, count, 1, p);
     for (size_t b = 0; b < sampler->bundle_count; b++)
         sampler->bundles[b].p = 0;
     for (size_t b = 0; b < count; b++) {

@@ -243,7 +243,7 @@ static double operations(const int pdg[FF_FINALS], bool light_electron, double p
     ff_process process = collision_process(pdg);
     process.beams = (ff_beams){.polarisation = {polarisation, -polarisation}};
     ff_amplitude *amplitude = NULL;
-    assert_ok(ff_amplitude_create(&process, light_electron, &amplitude, &error));
+    assert_ok(ff_amplitude_create(&process, light_electron, false, &amplitude, &error));
     const double count = ff_amplitude_operations(amplitude);
     ff_amplitude_free(amplitude);
     return count;

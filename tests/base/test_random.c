@@ -29,6 +29,13 @@ static void every_path_gives_the_words_of_random123(void **state) {
             for (size_t k = 0; k < 4; k++)
                 assert_near(drawn[k][i], (words[k] + 0.5) / 4294967296.0, 0);
         }
+        FF_KERNEL_FOR(ff_random_fill_fine, simd)(stream, block, 7, point, COUNT, rows);
+        for (size_t i = 0; i < COUNT; i++) {
+            double pair[2];
+            ff_random_uniforms(stream, block, (uint32_t)point[i], 7, pair);
+            for (size_t k = 0; k < 2; k++)
+                assert_near(drawn[k][i], pair[k], 0);
+        }
     }
 }
 

@@ -84,7 +84,7 @@ ff_points collision_random(const ff_process *process, size_t count, double scale
 double *collision_squares(const ff_process *process, bool light_electron, ff_points *points) {
     ff_error error;
     ff_amplitude *amplitude = NULL;
-    assert_ok(ff_amplitude_create(process, light_electron, &amplitude, &error));
+    assert_ok(ff_amplitude_create(process, light_electron, false, &amplitude, &error));
     ff_points_pad(points);
     void *scratch = allocate(ff_amplitude_scratch_size(amplitude));
     const size_t bytes = ff_padded(points->count) * sizeof(double);
@@ -92,7 +92,7 @@ double *collision_squares(const ff_process *process, bool light_electron, ff_poi
     ff_amplitude_square(amplitude, ff_simd_widest(), points, scratch, widest);
     /* That was interpreted; these run as machine code. */
     for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
-        ff_amplitude_specialise(amplitude, simd, false);
+        ff_amplitude_specialise(amplitude, simd);
         ff_amplitude_square(amplitude, simd, points, scratch, other);
         /* The portable path does not fuse its multiply-adds. */
         for (size_t i = 0; i < points->count; i++)
@@ -115,7 +115,7 @@ ff_event_labels *collision_labels(const ff_process *process, bool light_electron
                                   const double *uniforms) {
     ff_error error;
     ff_amplitude *amplitude = NULL;
-    assert_ok(ff_amplitude_create(process, light_electron, &amplitude, &error));
+    assert_ok(ff_amplitude_create(process, light_electron, true, &amplitude, &error));
     ff_points_pad(points);
     void *scratch = allocate(ff_amplitude_scratch_size(amplitude));
     ff_event_labels *widest = allocate(points->count * sizeof *widest);
@@ -124,7 +124,7 @@ ff_event_labels *collision_labels(const ff_process *process, bool light_electron
     ff_points some = *points;
     some.count = points->count < 70 ? points->count : 70;
     for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
-        ff_amplitude_specialise(amplitude, simd, true);
+        ff_amplitude_specialise(amplitude, simd);
         ff_amplitude_label(amplitude, simd, &some, uniforms, scratch, other);
         for (size_t i = 0; i < some.count; i++)
             assert_same_labels(&other[i], &widest[i]);
