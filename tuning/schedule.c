@@ -1,6 +1,7 @@
 /* Tuning has four stages. Exploring lets all the paper's branches find the integrand. Pruning then
  * keeps what pays. Refining adds copies and takes many small steps, in rounds that grow until the
- * gain or the budget runs out. Freezing measures the outcome. */
+ * gain or the budget runs out; an old tune that still fits is only touched up. Freezing measures
+ * the outcome. */
 #include "tuning/schedule.h"
 
 #include <math.h>
@@ -23,6 +24,10 @@
 /* The points of one refining step, and those that it takes to tune one more copy well. */
 #define STEP_POINTS 8192.0
 #define POINTS_A_COPY 3e4
+/* The same for touching up, where the old copies have done part of the work. */
+#define WARM_STEP_POINTS 4096
+#define WARM_POINTS_A_COPY 5e3
+#define WARM_COPIES 64
 /* An integrand that is dearer than this, in the cost model's units, gets fewer points. */
 #define USUAL_COST 900.0
 /* If none of this many points passes, the cuts are taken to pass nothing. */
@@ -183,7 +188,8 @@ static ff_status prune(schedule *s, ff_error *error) {
         if (stage == 0)
             FF_TRY(ff_probe_light_electron(session, 2, error));
         plan(s);
-        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), 1, error));
+        /* Old copies that go have no time to grow back. */
+        FF_TRY(ff_prune_branches(session, afford(s, pruning_points(s)), s->warm ? 0.3 : 1, error));
         /* An old tune that still fits needs only to be touched up. */
         if (s->warm && share_of_copies(session->source->sampler) > 0.85)
             return ff_grow_defensive(session, error);
@@ -196,24 +202,38 @@ static ff_status prune(schedule *s, ff_error *error) {
     return ff_grow_defensive(session, error);
 }
 
+static double most_copies(const schedule *s) {
+    return MOST_BRANCHES / (double)s->session->symmetries.count;
+}
+
+static bool by_nlopt(const schedule *s) {
+    return s->session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
+}
+
+/* NLopt's turn, if it has one, after a refining that took `refined` points. */
+static ff_status optimise(schedule *s, double refined, ff_error *error) {
+    const uint64_t stored = afford(s, 0.14 * fmin(s->planned, 2 * refined));
+    if (!by_nlopt(s) || stored < 100)
+        return FF_OK;
+    const ff_stride stride =
+        ff_stride_refining(s->budget->scope, spread_of(s), s->session->options->objective, false);
+    return ff_optimise(s->session, &stride, stored - stored / 4, stored / 4, error);
+}
+
 /* One round of refining. The early ones still change the structure. */
 static ff_status refine_round(schedule *s, int round, int rounds, double points, ff_error *error) {
     ff_session *session = s->session;
-    const bool reshaping = s->budget->scope == FF_TUNE_ALL && !s->warm && round < rounds / 2;
-    const double copies =
-        fmin(rounds * points / POINTS_A_COPY, MOST_BRANCHES / (double)session->symmetries.count);
+    const bool reshaping = s->budget->scope == FF_TUNE_ALL && round < rounds / 2;
+    const double copies = fmin(rounds * points / POINTS_A_COPY, most_copies(s));
     if (reshaping && round % 2 == 0 && session->card->sampler.bins > 1)
         FF_TRY(ff_grow_copies(session, round + 2 < rounds / 2 ? copies / 2 : copies, error));
     const bool pruning = reshaping && rounds >= 4;
     ff_stride stride =
         ff_stride_refining(s->budget->scope, spread_of(s), session->options->objective, pruning);
     /* Ever shorter steps average the noise away. */
-    stride.rate =
-        round == rounds - 1 ? 0.15 : fmin(1, 1.5 * (rounds - round) / rounds) * (s->warm ? 0.6 : 1);
+    stride.rate = round == rounds - 1 ? 0.15 : fmin(1, 1.5 * (rounds - round) / rounds);
     stride.hunt = s->budget->scope == FF_TUNE_ALL && points >= 2 * FF_BLOCK ? s->hunt : NULL;
-    /* Steps are whole blocks. A warm start has few points, and loses least by rounding down. */
-    const double steps = s->warm ? floor(points / STEP_POINTS) : ceil(points / STEP_POINTS);
-    FF_TRY(take_steps(s, &stride, points, fmax(steps, 2), error));
+    FF_TRY(take_steps(s, &stride, points, fmax(ceil(points / STEP_POINTS), 2), error));
     if (pruning && round % 2 == 1)
         s->hunt->count = 0;
     if (pruning && round % 2 == 1 && can_judge(s, pruning_points(s)))
@@ -223,9 +243,7 @@ static ff_status refine_round(schedule *s, int round, int rounds, double points,
 
 static ff_status refine(schedule *s, ff_error *error) {
     ff_session *session = s->session;
-    const bool by_nlopt =
-        session->options->method == FF_METHOD_NLOPT && s->budget->scope == FF_TUNE_ALL;
-    const double capped = (double)s->budget->most_points * (by_nlopt ? 0.72 : 0.86);
+    const double capped = (double)s->budget->most_points * (by_nlopt(s) ? 0.72 : 0.86);
     const ff_hunt_style *hunt = &s->hunt->style;
     const double hunting = 2.0 * hunt->moves * (double)hunt->size / STEP_POINTS;
     const double room = (capped - (double)session->points) / (1 + hunting);
@@ -250,12 +268,34 @@ static ff_status refine(schedule *s, ff_error *error) {
             round = rounds - 2;
         before = variance;
     }
-    const uint64_t stored = afford(s, 0.14 * fmin(s->planned, 2 * left));
-    if (!by_nlopt || stored < 100)
-        return FF_OK;
-    const ff_stride stride =
-        ff_stride_refining(s->budget->scope, spread_of(s), session->options->objective, false);
-    return ff_optimise(session, &stride, stored - stored / 4, stored / 4, error);
+    return optimise(s, left, error);
+}
+
+/* Refines an old tune that still fits. So few points are best spent on steps that shorten evenly to
+ * nothing: the first move the copies far, and the last average the noise away. */
+static ff_status touch_up(schedule *s, ff_error *error) {
+    enum { ROUNDS = 4 };
+    ff_session *session = s->session;
+    const double spare = (by_nlopt(s) ? 0.76 : 0.9) * s->planned - (double)session->points;
+    const uint64_t left = afford(s, fmax(spare, 0.3 * s->planned));
+    const double copies =
+        fmin((double)left / WARM_POINTS_A_COPY, fmin(WARM_COPIES, most_copies(s)));
+    if (session->card->sampler.bins > 1)
+        FF_TRY(ff_grow_copies(session, copies, error));
+
+    const bool hunting = left >= ROUNDS * WARM_STEP_POINTS;
+    const uint64_t points = hunting ? WARM_STEP_POINTS : left / ROUNDS;
+    const uint64_t hunted = 2 * (uint64_t)s->hunt->style.moves * s->hunt->style.size;
+    const uint64_t steps = hunting ? left / (points + hunted) : ROUNDS;
+    for (uint64_t step = 0; step < steps && points > 0; step++) {
+        ff_stride stride = ff_stride_touching_up(spread_of(s), session->options->objective,
+                                                 1 - (double)step / (double)steps);
+        stride.hunt = hunting ? s->hunt : NULL;
+        FF_TRY(ff_kleiss_pittau_step(session, &stride, points, error));
+        if ((step + 1) * ROUNDS / steps > step * ROUNDS / steps)
+            FF_TRY(ff_history_close_step(session, "kleiss-pittau", &s->last, error));
+    }
+    return optimise(s, (double)left, error);
 }
 
 static ff_status finish(schedule *s, ff_error *error) {
@@ -282,8 +322,8 @@ ff_status ff_schedule_run(ff_session *session, const ff_tune *old, const ff_budg
         FF_TRY(prune(&s, error));
     if (!(s.hunt = calloc(1, sizeof *s.hunt)))
         return FF_FAIL_MEMORY(error);
-    s.hunt->style = ff_hunt_style_for(session->options->objective);
-    const ff_status status = refine(&s, error);
+    s.hunt->style = ff_hunt_style_for(session->options->objective, s.warm);
+    const ff_status status = s.warm ? touch_up(&s, error) : refine(&s, error);
     free(s.hunt);
     FF_TRY(status);
     return finish(&s, error);

@@ -41,8 +41,17 @@ ff_stride ff_stride_refining(ff_tune_scope scope, double spread, ff_objective ob
     return stride;
 }
 
-ff_hunt_style ff_hunt_style_for(ff_objective objective) {
+ff_stride ff_stride_touching_up(double spread, ff_objective objective, double left) {
+    ff_stride stride = ff_stride_refining(FF_TUNE_ALL, spread, objective, false);
+    stride.rate = 1.5 * left;
+    stride.momentum = 0.4;
+    return stride;
+}
+
+ff_hunt_style ff_hunt_style_for(ff_objective objective, bool warm) {
+    const size_t size = warm ? FF_HUNTERS / 2 : FF_HUNTERS;
     if (objective == FF_OBJECTIVE_UNWEIGHTING)
-        return (ff_hunt_style){.size = FF_HUNTERS, .moves = 2, .climb = 8, .say = 0.6};
-    return (ff_hunt_style){.size = FF_HUNTERS / 4, .moves = 3, .climb = 3, .say = 0.1, .least = 4};
+        return (ff_hunt_style){.size = size, .moves = 2, .climb = 8, .say = 0.6};
+    return (ff_hunt_style){
+        .size = size / 4, .moves = warm ? 2 : 3, .climb = 3, .say = 0.1, .least = 4};
 }

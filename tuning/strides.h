@@ -16,8 +16,10 @@ ff_stride ff_stride_pressing(ff_tune_scope scope, double spread, bool warm);
 /* Short steps with low floors; `pruning` keeps minor branches in sight and presses them lightly. */
 ff_stride ff_stride_refining(ff_tune_scope scope, double spread, ff_objective objective,
                              bool pruning);
+/* For an old tune that still fits. `left` is the part of the steps still to come. */
+ff_stride ff_stride_touching_up(double spread, ff_objective objective, double left);
 
 /* For the least variance a few hunters only guard the tail. */
-ff_hunt_style ff_hunt_style_for(ff_objective objective);
+ff_hunt_style ff_hunt_style_for(ff_objective objective, bool warm);
 
 #endif
