@@ -272,11 +272,18 @@ TIGHTER_CUTS = [
     {"of": "charged", "energy": {"min": 10}, "abs_cos_theta": {"max": 0.95}},
     {"of": ["quark", "quark"], "mass": {"min": 20}},
 ]
+LOOSER_CUTS = [
+    {"of": "charged", "energy": {"min": 3}, "abs_cos_theta": {"max": 0.995}},
+    {"of": ["quark", "quark"], "mass": {"min": 5}},
+]
 # The old tune's case, and the new card.
 WARM_STARTS: dict[str, tuple[str, Json]] = {
     "cc10-to-200-GeV": ("cc10", card("cc10", sqrt_s=200)),
     "nc48-to-200-GeV": ("nc48", card("nc48", sqrt_s=200)),
     "cc20-to-tighter-cuts": ("cc20", card("cc20", cuts=TIGHTER_CUTS)),
+    "cc20-to-looser-cuts": ("cc20", card("cc20", cuts=LOOSER_CUTS)),
+    "cc10-to-a-hard-muon": ("cc10", card("cc10", cuts=[{"of": "mu-", "energy": {"min": 20}}])),
+    "cc10-to-detector-cuts": ("cc10", card("cc10", cuts=card("cc20")["cuts"])),
     "heavyud-to-cc10": ("heavyud", card("cc10")),
 }
 
