@@ -90,7 +90,8 @@ static void judge(ff_session *session, const ff_kinship *kinship, const ff_buffe
     }
 }
 
-ff_status ff_prune_branches(ff_session *session, uint64_t points, double daring, ff_error *error) {
+ff_status ff_prune_branches(ff_session *session, uint64_t points, double daring, double least_worth,
+                            ff_error *error) {
     ff_buffer kept = {0};
     ff_kinship kinship = {0};
     ff_removal removal = {0};
@@ -104,7 +105,8 @@ ff_status ff_prune_branches(ff_session *session, uint64_t points, double daring,
         status = ff_kinship_find(session, &kinship, error);
     if (status == FF_OK)
         status = ff_removal_begin(&removal, session, &moments, daring, error);
-    if (status == FF_OK && moments.sum_abs > 0)
+    if (status == FF_OK && moments.sum_abs > 0 &&
+        moments.points >= least_worth * (1 + pow(ff_moments_spread(&moments), 2)))
         judge(session, &kinship, &kept, &removal);
     ff_removal_release(&removal);
     ff_kinship_release(&kinship);

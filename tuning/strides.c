@@ -48,10 +48,10 @@ ff_stride ff_stride_touching_up(double spread, ff_objective objective, double le
     return stride;
 }
 
-ff_hunt_style ff_hunt_style_for(ff_objective objective, bool warm) {
-    const size_t size = warm ? FF_HUNTERS / 2 : FF_HUNTERS;
+ff_hunt_style ff_hunt_style_for(ff_objective objective, bool few) {
+    const size_t size = few ? FF_HUNTERS / 2 : FF_HUNTERS;
     if (objective == FF_OBJECTIVE_UNWEIGHTING)
         return (ff_hunt_style){.size = size, .moves = 2, .climb = 8, .say = 0.6};
     return (ff_hunt_style){
-        .size = size / 4, .moves = warm ? 2 : 3, .climb = 3, .say = 0.1, .least = 4};
+        .size = size / 4, .moves = few ? 2 : 3, .climb = 3, .say = 0.1, .least = 4};
 }

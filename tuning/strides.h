@@ -19,7 +19,8 @@ ff_stride ff_stride_refining(ff_tune_scope scope, double spread, ff_objective ob
 /* For an old tune that still fits. `left` is the part of the steps still to come. */
 ff_stride ff_stride_touching_up(double spread, ff_objective objective, double left);
 
-/* For the least variance a few hunters only guard the tail. */
-ff_hunt_style ff_hunt_style_for(ff_objective objective, bool warm);
+/* For the least variance a few hunters only guard the tail. Where the steps are small, `few` halves
+ * them. */
+ff_hunt_style ff_hunt_style_for(ff_objective objective, bool few);
 
 #endif

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "tuning/persevere.h"
 #include "tuning/schedule.h"
 
 #define DEFAULT_SEED 1
@@ -73,7 +74,8 @@ static ff_budget budget_of(const ff_options *options, ff_tune_request request, s
     ff_budget budget = {.scope = request.scope,
                         .most_points =
                             options->tuning_points ? options->tuning_points / states : UINT64_MAX,
-                        .effort = fmin(1, fmax(3 * share, 0.08))};
+                        .effort = fmin(1, fmax(3 * share, 0.08)),
+                        .never_persevere = request.never_persevere};
     if (!request.for_this_run)
         return budget;
     if (options->events) {
@@ -169,19 +171,37 @@ ff_status ff_tune_create(const ff_card *card, const ff_tune *old, const ff_optio
     return ff_tuner_run(card, old, options, (ff_tune_request){0}, tune, error);
 }
 
-ff_status ff_run_card(const ff_card *card, const ff_options *options, ff_result **result,
-                      ff_error *error) {
+static ff_status tune_and_run(const ff_card *card, const ff_options *options,
+                              ff_tune_request request, bool *persevered, ff_result **result,
+                              ff_error *error) {
     ff_options tuning;
     ff_tune *tune;
-    *result = NULL;
     FF_TRY(ff_options_resolve(options, &tuning, error));
     /* The tune does not depend on the run's seed, so the seed that a result records repeats it. */
     tuning.has_seed = false;
     if (tuning.events && !tuning.weighted)
         tuning.objective = FF_OBJECTIVE_UNWEIGHTING;
-    FF_TRY(
-        ff_tuner_run(card, NULL, &tuning, (ff_tune_request){.for_this_run = true}, &tune, error));
+    FF_TRY(ff_tuner_run(card, NULL, &tuning, request, &tune, error));
+    *persevered = ff_has_persevered(tune);
     const ff_status status = ff_run(tune, options, result, error);
     ff_tune_free(tune);
     return status;
+}
+
+/* A checkpoint holds only a fingerprint of its tune, so that tune must be made again. If the run
+ * refuses the checkpoint, it may be one of release 1.0, which did not persevere. */
+ff_status ff_run_card(const ff_card *card, const ff_options *options, ff_result **result,
+                      ff_error *error) {
+    ff_tune_request request = {.for_this_run = true};
+    bool persevered = false;
+    *result = NULL;
+    const ff_status status = tune_and_run(card, options, request, &persevered, result, error);
+    if (status != FF_BAD_INPUT || !persevered || !options || !options->checkpoint)
+        return status;
+    ff_error second;
+    request.never_persevere = true;
+    const ff_status again = tune_and_run(card, options, request, &persevered, result, &second);
+    return again == FF_OK          ? FF_OK
+           : again == FF_BAD_INPUT ? status
+                                   : FF_FAIL(error, again, "%s", second.message);
 }
