@@ -18,6 +18,7 @@ foreach(program ${programs})
   string(REGEX REPLACE "^(.*)/test_(.*)\\.c$" "\\1.\\2" name ${program})
   add_executable(${name} ${program})
   target_link_libraries(${name} PRIVATE test_support)
+  target_compile_options(${name} PRIVATE -O1) # the time is spent in the library
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
@@ -26,3 +27,7 @@ file(GLOB extras CONFIGURE_DEPENDS */*.cmake)
 foreach(extra ${extras})
   include(${extra})
 endforeach()
+
+# The longest tests start first, so that no core idles at the end.
+set_tests_properties(tuning.tuner physics.keys physics.identities sampler.volume run.inclusive
+                     benchmarks.bench cli.jobs cli.tutorial PROPERTIES COST 100)

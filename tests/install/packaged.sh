@@ -19,7 +19,7 @@ deb/usr/bin/fourfold --version
 # This build also shows that neither MPI nor the tests' packages are needed.
 git clone --quiet "file://$(git -C "$here" rev-parse --show-toplevel)" clone
 cmake -S clone -B clone/build -DFOURFOLD_MPI=OFF -DFOURFOLD_TESTS=OFF -DFOURFOLD_WERROR=ON >/dev/null
-cmake --build clone/build --parallel "$(nproc)" >/dev/null
+CCACHE_BASEDIR=$PWD/clone cmake --build clone/build --parallel "$(nproc)" >/dev/null
 cmake --install clone/build --prefix "$work/installed" >/dev/null
 rm -rf clone
 "$here/check_prefix.sh" installed
