@@ -19,7 +19,7 @@ static void check_resumes(const char *sample, const char *card_text, double sigm
     ff_result *result;
     ff_card *card = runs_card(card_text);
     ff_options options = runs_options(1);
-    options.points = 20000;
+    options.points = 100000;
     options.checkpoint = "checkpoint";
     assert_ok(ff_run_card(card, &options, &result, &error));
     assert_near(ff_result_sigma_pb(result), sigma_pb, 0);
@@ -29,7 +29,7 @@ static void check_resumes(const char *sample, const char *card_text, double sigm
 
 static void a_plain_card_resumes(void **state) {
     (void)state;
-    check_resumes(DATA_PATH("checkpoint_v1_plain.json"), RUNS_CC10 "}", 0.6552710941888029);
+    check_resumes(DATA_PATH("checkpoint_v1_plain.json"), RUNS_CC10 "}", 0.6541593434233701);
 }
 
 static void so_does_one_that_the_tuner_now_perseveres_with(void **state) {
@@ -38,7 +38,7 @@ static void so_does_one_that_the_tuner_now_perseveres_with(void **state) {
         DATA_PATH("checkpoint_v1_band.json"),
         RUNS_CC10
         ", \"cuts\": [{\"of\": [\"mu-\", \"u\"], \"delta_r\": {\"min\": 1.5, \"max\": 1.55}}]}",
-        0.015460060887091023);
+        0.013093197230936843);
 }
 
 int main(void) {
