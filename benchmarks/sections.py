@@ -218,6 +218,20 @@ def millionth(setup: Setup, case: str) -> Row:
     )
 
 
+NARROW_CARDS: Json = read_json(ROOT / "benchmarks/narrow_cards.json")
+
+
+def narrow(setup: Setup, case: str) -> Row:
+    frozen = setup.sample(setup.fourfold.tune(NARROW_CARDS[case], "--seed", 2))
+    direct = setup.fourfold.run(NARROW_CARDS[case], "--points", SPREAD_POINTS, seed=2)
+    distance = pull(direct, frozen)
+    cells = [show_sigma(frozen), show(frozen["relative_spread"]), show(frozen["cut_efficiency"])]
+    return Row(
+        [*cells, show(direct["relative_spread"]), f"{distance:+.1f}"],
+        {f"the two agree {AGREES}": abs(distance) < TOLERANCE},
+    )
+
+
 def seeds(setup: Setup, case: str) -> Row:
     others: list[tuple[object, ...]] = [("--seed", 100 + k) for k in range(1, setup.seeds)]
     spreads = [setup.spread(card(case), *flags) for flags in [(), *others]]
@@ -491,6 +505,9 @@ SECTIONS: dict[str, Section] = {
         "limits/weight|σ/pb|pull|spread",
     ),
     "millionth": Section(millionth, list(HARD_CUTS), "case|σ/pb|share kept|spread|points passing"),
+    "narrow": Section(
+        narrow, list(NARROW_CARDS), "case|σ/pb|spread|points passing|spread from the card|pull"
+    ),
     "scrambled": Section(
         scrambled, ["cc20", "nc48", "singlew"], "case|tuned|scrambled|pull|spread|scrambled spread"
     ),
