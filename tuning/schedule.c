@@ -168,8 +168,8 @@ static ff_status improve(ff_course *s, const ff_mixture *start, ff_error *error)
     const ff_objective objective = s->session->options->objective;
     FF_TRY(explore(s, error));
     if (ff_course_spread(s) >= FF_EVEN_SPREAD && ff_can_persevere(s)) {
-        /* What a few huge weights have taught is more harm than help. */
-        if (ff_course_spread(s) > HOPELESS_SPREAD)
+        /* What a few huge weights have taught is more harm than help, and an old tune knew better. */
+        if (start || ff_course_spread(s) > HOPELESS_SPREAD)
             FF_TRY(assemble(s->session, start, error));
         s->warm = false;
         plan(s);
