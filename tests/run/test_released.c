@@ -19,6 +19,7 @@ static void check_resumes(const char *sample, const char *card_text, double sigm
     ff_result *result;
     ff_card *card = runs_card(card_text);
     ff_options options = runs_options(1);
+    options.tuning_points = 0;
     options.points = 100000;
     options.checkpoint = "checkpoint";
     assert_ok(ff_run_card(card, &options, &result, &error));

@@ -42,8 +42,6 @@ static void check_window(const window *w, uint64_t points) {
     const double expected = runs_number(wide, "histograms.0.sigma_pb.0");
     const double error =
         hypot(runs_number(wide, "histograms.0.error_pb.0"), runs_number(own, "error_pb"));
-    print_message("spread %.3g, error %.3g\n", runs_number(own, "relative_spread"),
-                  error / expected);
     assert_below(runs_number(own, "relative_spread"), w->most_spread);
     assert_below(error, w->most_error * expected);
     assert_near(runs_number(own, "sigma_pb"), expected, 4 * error);
@@ -70,7 +68,7 @@ static void heavy_quark_pairs_from_two_photons(void **state) {
 static void a_narrow_window_far_in_the_tail(void **state) {
     (void)state;
     check_window(&(window){"\"final_state\": \"e- e+ mu- mu+\", \"sqrt_s\": 190",
-                           "[\"mu-\", \"mu+\"]", "mass", 147, 150, 151, 100000, 50000, 1, 0.025},
+                           "[\"mu-\", \"mu+\"]", "mass", 147, 150, 151, 100000, 100000, 1, 0.025},
                  30000);
 }
 
