@@ -92,20 +92,28 @@ void ff_mixture_release(ff_mixture *mixture) {
     *mixture = (ff_mixture){.bins = mixture->bins};
 }
 
-/* Scales by the largest first, so that no weights that people may write can overflow. */
-void ff_normalise_to(const double *weight, size_t count, double total, double *out) {
-    double largest = 0, sum = 0;
+static double sum_of(const double *values, size_t count) {
+    double sum = 0;
     for (size_t i = 0; i < count; i++)
-        largest = weight[i] > largest ? weight[i] : largest;
-    if (largest > 1e-100 && largest < 1e100)
-        largest = 1;
-    for (size_t i = 0; i < count; i++) {
-        out[i] = largest == 1 ? weight[i] : weight[i] / largest;
-        sum += out[i];
+        sum += values[i];
+    return sum;
+}
+
+void ff_normalise_to(const double *weight, size_t count, double total, double *out) {
+    double sum = sum_of(weight, count);
+    /* Weights that people write may overflow, unless they are scaled by the largest first. */
+    if (!(sum > 1e-100 && sum < 1e100)) {
+        double largest = 0;
+        for (size_t i = 0; i < count; i++)
+            largest = weight[i] > largest ? weight[i] : largest;
+        for (size_t i = 0; i < count; i++)
+            out[i] = weight[i] / largest;
+        weight = out;
+        sum = sum_of(out, count);
     }
     const double scale = total / sum;
     for (size_t i = 0; i < count; i++)
-        out[i] *= scale;
+        out[i] = weight[i] * scale;
 }
 
 void ff_normalise(double *weights, size_t count) {

@@ -95,7 +95,7 @@ static void a_cross_section_is_the_sum_of_its_parts(void **state) {
                        {"cos_theta", 0, -1, -0.5, 0.5, 1}, {"mass", 1, 0, 50, 100, 300},
                        {"rapidity", 1, -9, -0.3, 0.3, 9},  {"angle_deg", 1, 0, 70, 130, 180}};
     const size_t first = below(COUNT(observables));
-    for (size_t trial = 0; trial < 3; trial++) {
+    for (size_t trial = 0; trial < 3; trial += CASE_STEP) {
         const process p = random_process(trial % 2 == 0);
         const size_t which = (first + trial) % COUNT(observables), k = below(4);
         char of[TEXT];
@@ -126,7 +126,7 @@ static void so_it_is_on_a_resonance_and_far_in_its_tail(void **state) {
  * the e- beam along +z, with the reversed polarisation of the e+. */
 static void conjugate_states_agree_under_mirrored_cuts(void **state) {
     (void)state;
-    for (size_t trial = 0; trial < 2; trial++) {
+    for (size_t trial = 0; trial < 2; trial += CASE_STEP) {
         const process p = random_process(trial == 0);
         const size_t k = below(4), other = (k + 1 + below(3)) % 4;
         const double from = uniform(-0.9, -0.2), to = from + 0.8, energy = uniform(20, 50);
@@ -165,7 +165,7 @@ static void the_order_of_the_particles_changes_no_bit(void **state) {
 
 static void unequal_beams_shift_a_rapidity_window(void **state) {
     (void)state;
-    for (size_t trial = 0; trial < 2; trial++) {
+    for (size_t trial = 0; trial < 2; trial += CASE_STEP) {
         const process p = random_process(trial == 0);
         const double boost = (trial ? -1 : 1) * uniform(0.3, 1);
         const double from = uniform(-1.5, -0.3), to = uniform(0.3, 1.5);

@@ -81,8 +81,8 @@ static void each_key_has_its_effect(void **state) {
     (void)state;
     integral before = {0};
     int wrong = 0;
-    for (size_t i = 0; i < COUNT(CHANGES); i++) {
-        if (i == 0 || CHANGES[i].card != CHANGES[i - 1].card)
+    for (size_t i = 0; i < COUNT(CHANGES); i += CASE_STEP) {
+        if (i == 0 || CHANGES[i].card != CHANGES[i - CASE_STEP].card)
             before = integrate_card(CHANGES[i].card, NULL, 1, MOST_ERROR);
         const integral after = integrate_card(CHANGES[i].card, CHANGES[i].setting, 1, MOST_ERROR);
         const double pull = integral_pull(after, before);

@@ -8,8 +8,9 @@
 
 /* `sigma_pb` is what release 1.0 gave in an unbroken run. */
 static void check_resumes(const char *sample, const char *card_text, double sigma_pb) {
-#if defined(__x86_64__)
-    if (ff_simd_widest() == FF_SIMD_PORTABLE) /* rounds otherwise: see base/simd.h */
+    /* The samples are from gcc on x86-64. Other builds round otherwise, and so make other tunes. */
+#if defined(__x86_64__) && !defined(__clang__)
+    if (ff_simd_widest() == FF_SIMD_PORTABLE)
 #endif
         skip();
     char *text = scratch_read(sample);

@@ -200,7 +200,7 @@ static void limits_that_follow_cuts_lose_nothing(void **state) {
         "{\"of\": [\"e-\", \"b\"], \"mass\": {\"min\": 60, \"max\": 80}}, {\"of\": [\"e-\", "
         "\"e+\", \"b\"], \"mass\": {\"min\": 110, \"max\": 150}}",
     };
-    for (size_t k = 0; k < FF_COUNT(cuts); k++) {
+    for (size_t k = 0; k < FF_COUNT(cuts); k += CASE_STEP) {
         char fields[600];
         snprintf(fields, sizeof fields,
                  "\"final_state\": \"e- e+ b b~\", \"beams\": {\"energies\": [110, 80]}, "

@@ -14,6 +14,14 @@
 #define CARD_PATH(name) FF_SOURCE_DIR "/tuning/cards/" name ".json"
 #define DATA_PATH(name) FF_SOURCE_DIR "/tests/data/" name
 
+/* A long table of statistical cases runs the same code again and again. Under the sanitizers, which
+ * are three times slower, every third case is enough. */
+#ifdef FF_SANITIZED
+enum { CASE_STEP = 3 };
+#else
+enum { CASE_STEP = 1 };
+#endif
+
 /* `call` must fill in a local ff_error named `error`. */
 #define assert_ok(call) check_ok((call), &error, __FILE__, __LINE__)
 #define assert_near(value, expected, tolerance)                                                    \

@@ -95,7 +95,7 @@ static void check_sigma(measured m, const char *name, double precision) {
 static void small_tunes_give_the_reference_cross_sections(void **state) {
     (void)state;
     const char *names[] = {"cc20", "nc48", "mix43", "zh", "singlew", "twophoton", "heavyud"};
-    for (size_t k = 0; k < FF_COUNT(names); k++) {
+    for (size_t k = 0; k < FF_COUNT(names); k += CASE_STEP) {
         ff_tune *tune = tuned(names[k], (wish){.points = 150000});
         const measured m = run(tune, 50000, k);
         check_sigma(m, names[k], 0.005);
@@ -110,7 +110,7 @@ static void plain_shapes_give_it_under_each_limit_and_weight(void **state) {
         "sampler={\"bins\": 1}", "sampler={\"bins\": 1, \"weight\": \"own_branch\"}",
         "sampler={\"bins\": 1, \"limits\": \"enlarged\"}",
         "sampler={\"bins\": 1, \"limits\": \"enlarged\", \"weight\": \"own_branch\"}"};
-    for (size_t k = 0; k < FF_COUNT(settings); k++) {
+    for (size_t k = 0; k < FF_COUNT(settings); k += CASE_STEP) {
         ff_tune *tune = tuned("cc20", (wish){.points = 100000, .setting = settings[k]});
         check_sigma(run(tune, 150000, k), "cc20", 0.004);
         ff_tune_free(tune);
