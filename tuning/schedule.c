@@ -137,9 +137,10 @@ static ff_status prune(ff_course *s, ff_error *error) {
         if (stage == 0)
             FF_TRY(ff_probe_light_electron(session, 2, error));
         plan(s);
-        /* Old copies that go have no time to grow back. */
-        FF_TRY(ff_prune_branches(session, ff_course_afford(s, ff_course_pruning_points(s)),
-                                 s->warm ? 0.3 : 1, 0, error));
+        /* Old copies that go have no time to grow back, which matters to a tune that is kept. */
+        const double daring = s->warm && !ff_course_serves_one_run(s) ? 0.3 : 1;
+        FF_TRY(ff_prune_branches(session, ff_course_afford(s, ff_course_pruning_points(s)), daring,
+                                 0, error));
         /* An old tune that still fits needs only to be touched up. */
         if (s->warm && share_of_copies(session->source->sampler) > 0.85)
             return ff_grow_defensive(session, error);
@@ -168,7 +169,8 @@ static ff_status improve(ff_course *s, const ff_mixture *start, ff_error *error)
     const ff_objective objective = s->session->options->objective;
     FF_TRY(explore(s, error));
     if (ff_course_spread(s) >= FF_EVEN_SPREAD && ff_can_persevere(s)) {
-        /* What a few huge weights have taught is more harm than help, and an old tune knew better. */
+        /* What a few huge weights have taught is more harm than help, and an old tune knew better.
+         */
         if (start || ff_course_spread(s) > HOPELESS_SPREAD)
             FF_TRY(assemble(s->session, start, error));
         s->warm = false;
