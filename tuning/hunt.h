@@ -35,6 +35,11 @@ typedef struct {
     ff_hunter hunters[FF_HUNTERS];
 } ff_hunt;
 
+/* The most points that the hunters take in one step. */
+static inline size_t ff_hunt_points(const ff_hunt *hunt) {
+    return 2 * (size_t)hunt->style.moves * hunt->style.size;
+}
+
 /* A keeper's `block` function: keeps the heaviest points of the block as ff_hunter. */
 void ff_hunt_keep(const ff_sampler *sampler, const ff_block *block, ff_buffer *out);
 

@@ -86,13 +86,6 @@ static void step_bins(const stepper *s, const double *flow, double points, doubl
     }
 }
 
-static double total_of(const double *values, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += values[i];
-    return sum;
-}
-
 /* Returns the branch's record. */
 static double step_factor(const stepper *s, size_t leader, size_t slot) {
     const ff_sampler *sampler = s->session->source->sampler;
@@ -101,7 +94,7 @@ static double step_factor(const stepper *s, size_t leader, size_t slot) {
     const size_t width = ff_sampler_width(sampler, leader);
     double flow[FF_MAX_SHAPES * FF_MAX_BINS];
     const double points = gather_flows(s, leader, slot, flow);
-    const double record = believed(s, total_of(flow, factor->count * bins), points, 1);
+    const double record = believed(s, ff_total(flow, factor->count * bins), points, 1);
     if (s->stride->scope == FF_TUNE_P)
         return record;
     double *velocity = s->session->velocity + ff_sampler_cell(sampler, leader, slot);
@@ -109,7 +102,7 @@ static double step_factor(const stepper *s, size_t leader, size_t slot) {
                              ff_session_shape(sampler, leader, slot);
     for (size_t k = 0; k < factor->count; k++) {
         const double own_points = points * factor->weight[k];
-        const double own = believed(s, total_of(flow + k * bins, bins), own_points, record);
+        const double own = believed(s, ff_total(flow + k * bins, bins), own_points, record);
         if (s->stride->scope == FF_TUNE_ALL && bins > 1)
             step_bins(s, flow + k * bins, own_points, own, bins, factor->bins + k * bins,
                       velocity + k * bins * width, width);

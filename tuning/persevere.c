@@ -96,8 +96,7 @@ static ff_stride stride_for(const effort *e, phase phase) {
 static ff_status take_round(effort *e, phase phase, int steps, ff_error *error) {
     ff_course *s = e->course;
     for (; steps > 0; steps--, e->steps_left--) {
-        const double wanted = step_points(e, phase),
-                     hunted = 2.0 * s->hunt->style.moves * (double)s->hunt->style.size;
+        const double wanted = step_points(e, phase), hunted = (double)ff_hunt_points(s->hunt);
         ff_stride stride = stride_for(e, phase);
         /* The hunters' points come out of the step's, and may take a third of them. */
         stride.hunt = phase != EXPLORING && wanted >= 3 * hunted ? s->hunt : NULL;

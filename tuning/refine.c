@@ -53,8 +53,7 @@ static ff_status refine_round(ff_course *s, int round, int rounds, double points
 ff_status ff_refine(ff_course *s, ff_error *error) {
     ff_session *session = s->session;
     const double capped = (double)s->budget->most_points * (ff_course_by_nlopt(s) ? 0.72 : 0.86);
-    const ff_hunt_style *hunt = &s->hunt->style;
-    const double hunting = 2.0 * hunt->moves * (double)hunt->size / FF_STEP_POINTS;
+    const double hunting = (double)ff_hunt_points(s->hunt) / FF_STEP_POINTS;
     const double room = (capped - (double)session->points) / (1 + hunting);
     const double left =
         worth_spending(s, fmin(0.86 * s->planned - (double)session->points, room), room);
@@ -90,8 +89,7 @@ ff_status ff_touch_up(ff_course *s, ff_error *error) {
 
     const bool hunting = left >= ROUNDS * WARM_STEP_POINTS;
     const uint64_t points = hunting ? WARM_STEP_POINTS : left / ROUNDS;
-    const uint64_t hunted = 2 * (uint64_t)s->hunt->style.moves * s->hunt->style.size;
-    const uint64_t steps = hunting ? left / (points + hunted) : ROUNDS;
+    const uint64_t steps = hunting ? left / (points + ff_hunt_points(s->hunt)) : ROUNDS;
     for (uint64_t step = 0; step < steps && points > 0; step++) {
         ff_stride stride = ff_stride_touching_up(ff_course_spread(s), session->options->objective,
                                                  1 - (double)step / (double)steps);

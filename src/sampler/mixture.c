@@ -92,7 +92,7 @@ void ff_mixture_release(ff_mixture *mixture) {
     *mixture = (ff_mixture){.bins = mixture->bins};
 }
 
-static double sum_of(const double *values, size_t count) {
+double ff_total(const double *values, size_t count) {
     double sum = 0;
     for (size_t i = 0; i < count; i++)
         sum += values[i];
@@ -100,7 +100,7 @@ static double sum_of(const double *values, size_t count) {
 }
 
 void ff_normalise_to(const double *weight, size_t count, double total, double *out) {
-    double sum = sum_of(weight, count);
+    double sum = ff_total(weight, count);
     /* Weights that people write may overflow, unless they are scaled by the largest first. */
     if (!(sum > 1e-100 && sum < 1e100)) {
         double largest = 0;
@@ -109,7 +109,7 @@ void ff_normalise_to(const double *weight, size_t count, double total, double *o
         for (size_t i = 0; i < count; i++)
             out[i] = weight[i] / largest;
         weight = out;
-        sum = sum_of(out, count);
+        sum = ff_total(out, count);
     }
     const double scale = total / sum;
     for (size_t i = 0; i < count; i++)

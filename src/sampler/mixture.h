@@ -100,6 +100,8 @@ void ff_mixture_remove(ff_mixture *mixture, size_t branch);
 ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error);
 void ff_mixture_release(ff_mixture *mixture);
 
+/* Added from first to last, so that the bits never change. */
+double ff_total(const double *values, size_t count);
 /* Scales weights into `out`, which may be the same array, so that they add up to `total`. */
 void ff_normalise_to(const double *weight, size_t count, double total, double *out);
 /* Makes weights, or all the coefficients of a mixture, add up to 1. */
