@@ -63,7 +63,7 @@ class Usage:
 
 def card(name: str, **changes: object) -> Json:
     """An example card, with some of its top-level keys replaced."""
-    return {**json.loads((ROOT / f"tuning/cards/{name}.json").read_text()), **changes}
+    return {**json.loads((ROOT / f"examples/cards/{name}.json").read_text()), **changes}
 
 
 def read_json(path: Path) -> Json:

@@ -17,7 +17,8 @@ configure_file(cmake/fourfold.pc.in fourfold.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/fourfold.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 install(FILES docs/fourfold.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(DIRECTORY tuning/cards examples DESTINATION ${data_dir})
+# The cards stand in examples/cards, and also in cards, where scripts may look for them.
+install(DIRECTORY examples/cards examples DESTINATION ${data_dir})
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN fourfold.1 EXCLUDE)
 

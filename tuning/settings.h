@@ -1,6 +1,6 @@
 /* Every setting of the tuner, with its reason. docs/tuner.md defines the terms. None of them can
  * bias a cross section. Where no other reason is given, a value was chosen by trial on the cards in
- * tuning/cards, and the cost of a precision is flat around it. */
+ * examples/cards, and the cost of a precision is flat around it. */
 #ifndef FF_TUNING_SETTINGS_H
 #define FF_TUNING_SETTINGS_H
 

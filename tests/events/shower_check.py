@@ -8,7 +8,7 @@ checks. They take a few minutes and need packages from PyPI, so they are no part
     /tmp/shower/bin/pip install --only-binary :all: pythia8mc pylhe pyhepmc
     /tmp/shower/bin/python tests/events/shower_check.py build/fourfold [SAMPLE ...]
 
-A sample is PROCESS/BEAMS, or the name of a card in tuning/cards.
+A sample is PROCESS/BEAMS, or the name of a card in examples/cards.
 """
 
 import argparse

@@ -43,7 +43,7 @@ def agrees(what: str, result: Any, name: str) -> Check:
 
 
 def check_card(native: list[str], foreign: list[str], name: str, folder: Path) -> Iterator[Check]:
-    card, tune = ROOT / f"tuning/cards/{name}.json", folder / f"{name}.tune.json"
+    card, tune = ROOT / f"examples/cards/{name}.json", folder / f"{name}.tune.json"
     request = ("--points", POINTS, "--seed", 1)
     call(foreign, "tune", card, "--points", POINTS, "-o", tune)
     yield agrees("tuned there", call(native, "run", tune, "--precision", 2e-3, "--seed", 1), name)
@@ -65,7 +65,7 @@ def check_moved_run(native: list[str], foreign: list[str], folder: Path) -> Iter
             if checkpoint.exists():
                 saved = json.loads(checkpoint.read_bytes())["lhe"]["events"]
         run.kill()
-    result = call(native, "run", ROOT / "tuning/cards/cc10.json", *flags)
+    result = call(native, "run", ROOT / "examples/cards/cc10.json", *flags)
     count = gzip.decompress(events.read_bytes()).count(b"<event>")
     yield agrees("killed there and resumed here", result, "cc10")
     yield f"{saved} events from there, {count} in all", 0 < saved < count == EVENTS

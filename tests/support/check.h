@@ -11,7 +11,7 @@
 
 #include "fourfold.h"
 
-#define CARD_PATH(name) FF_SOURCE_DIR "/tuning/cards/" name ".json"
+#define CARD_PATH(name) FF_SOURCE_DIR "/examples/cards/" name ".json"
 #define DATA_PATH(name) FF_SOURCE_DIR "/tests/data/" name
 
 /* A long table of statistical cases runs the same code again and again. Under the sanitizers, which

@@ -14,7 +14,7 @@ program_outcome program_expect(int status, const char *format, ...) FF_PRINTF(2,
 
 /* The number under `key` in a JSON object. */
 double program_number(const char *json, const char *key);
-/* The reference cross section of a card in tuning/cards, in pb. */
+/* The reference cross section of a card in examples/cards, in pb. */
 double program_reference_pb(const char *name);
 
 #endif
