@@ -63,7 +63,7 @@ if(FOURFOLD_MPI)
 endif()
 include(cmake/mpi.cmake)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c tuning/*.c benchmarks/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c tuning/*.c jobs/*.c benchmarks/*.c)
 list(FILTER sources EXCLUDE REGEX "/src/cli/[^/]*$")
 set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "_kernel\\.c$")

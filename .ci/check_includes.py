@@ -21,6 +21,7 @@ LEVELS = [
     ["src/records"],
     ["src/run", "src/report"],
     ["tuning"],
+    ["jobs"],
     ["benchmarks"],
     ["src/api"],
 ]
@@ -83,7 +84,7 @@ def defined_types(source: Path) -> set[str]:
 
 def type_faults() -> Iterator[str]:
     first: dict[str, Path] = {}
-    for folder in ("src", "tuning", "benchmarks"):
+    for folder in ("src", "tuning", "jobs", "benchmarks"):
         for source in sorted((ROOT / folder).rglob("*.[ch]")):
             place = source.relative_to(ROOT)
             for name in sorted(defined_types(source)):

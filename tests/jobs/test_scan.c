@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "tuning/scan/scan.h"
+#include "jobs/scan.h"
 
 static ff_scan *scan_of(const char *card_text, const double *energies, size_t count) {
     ff_error error;

@@ -1,6 +1,6 @@
 /* Energy scans. Each energy is tuned from the last tune, for no longer than its run repays, and is
  * then run with a seed of its own, so that the points of a scan are independent. */
-#include "tuning/scan/scan.h"
+#include "jobs/scan.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
  * about them. Each row is therefore a tune and a run of its own, of the card with only its first
  * cuts. The rows go from loose to tight: each tune starts from one that covers all of its region.
  */
-#include "tuning/cut_flow.h"
+#include "jobs/cut_flow.h"
 
 #include "base/random.h"
 #include "records/result.h"

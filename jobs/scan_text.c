@@ -3,7 +3,7 @@
 
 #include "base/number.h"
 #include "card/variations.h"
-#include "tuning/scan/scan.h"
+#include "jobs/scan.h"
 
 enum { VERSION = 2 };
 
