@@ -16,7 +16,7 @@ for name in gsl cjson Random123 nlopt.h zlib.h zconf.h; do
     done
 done
 
-find src tuning benchmarks -name '*.c' -print0 |
+find src tuning jobs benchmarks -name '*.c' -print0 |
     xargs -0 -n 20 musl-gcc -fsyntax-only -std=c11 -D_GNU_SOURCE -DFF_VERSION='"0"' \
         -Wall -Wextra -Wconversion -Werror -Isrc/include -Isrc -I. -isystem "$headers"
 echo "Every source file compiles against musl."
