@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(fourfold VERSION 1.2.0 LANGUAGES C
+project(fourfold VERSION 1.3.0 LANGUAGES C
         DESCRIPTION "Self-tuning Monte Carlo integrator and event generator for e+e- to four fermions")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
