@@ -27,6 +27,7 @@ HOSTED(integrand, integrand_user, (const ff_batch *batch, double *values, void *
        values)
 HOSTED(factor, factor_user, (const ff_batch *batch, double *factors, void *user), batch, factors)
 HOSTED(cut, cut_user, (const ff_batch *batch, int *keep, void *user), batch, keep)
+HOSTED(margin, margin_user, (const ff_batch *batch, double *margins, void *user), batch, margins)
 HOSTED(on_points, points_user,
        (const ff_batch *batch, const double *weights, size_t drawn, void *user), batch, weights,
        drawn)
@@ -62,6 +63,7 @@ static const ff_options *hosted_options(host_call *host, const ff_options *optio
     hosted->integrand = options->integrand ? hosted_integrand : NULL;
     hosted->factor = options->factor ? hosted_factor : NULL;
     hosted->cut = options->cut ? hosted_cut : NULL;
+    hosted->margin = options->margin ? hosted_margin : NULL;
     hosted->on_points = options->on_points ? hosted_on_points : NULL;
     hosted->on_events = options->on_events ? hosted_on_events : NULL;
     hosted->on_message = options->on_message ? hosted_on_message : NULL;
@@ -69,7 +71,7 @@ static const ff_options *hosted_options(host_call *host, const ff_options *optio
     hosted->on_interrupt = options->on_interrupt ? hosted_on_interrupt : NULL;
     hosted->integrand_user = hosted->factor_user = hosted->cut_user = hosted->points_user = host;
     hosted->events_user = hosted->message_user = hosted->progress_user = host;
-    hosted->interrupt_user = host;
+    hosted->interrupt_user = hosted->margin_user = host;
     return hosted;
 }
 

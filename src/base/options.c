@@ -1,5 +1,6 @@
 #include "base/options.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -119,6 +120,10 @@ void ff_options_set_events(ff_options *options, uint64_t events) {
     options->events = events;
 }
 
+void ff_options_set_sequence(ff_options *options, ff_sequence sequence) {
+    options->sequence = sequence;
+}
+
 void ff_options_set_weighted(ff_options *options, int weighted) {
     options->weighted = weighted != 0;
 }
@@ -151,6 +156,26 @@ void ff_options_set_integrand(ff_options *options, ff_integrand_fn integrand, vo
 void ff_options_set_cut(ff_options *options, ff_cut_fn cut, void *user) {
     options->cut = cut;
     options->cut_user = user;
+    options->margin = NULL;
+}
+
+/* The ff_cut_fn that goes with the margin of the options `user`. */
+static int keep_within_margin(const ff_batch *batch, int *keep, void *user) {
+    const ff_options *options = user;
+    double *margins = calloc(batch->count + 1, sizeof *margins);
+    if (!margins)
+        return FF_NO_MEMORY;
+    const int code = options->margin(batch, margins, options->margin_user);
+    for (size_t i = 0; i < batch->count; i++)
+        keep[i] = isgreaterequal(margins[i], 0.0);
+    free(margins);
+    return code;
+}
+
+void ff_options_set_cut_margin(ff_options *options, ff_margin_fn margin, void *user) {
+    ff_options_set_cut(options, margin ? keep_within_margin : NULL, options);
+    options->margin = margin;
+    options->margin_user = user;
 }
 
 void ff_options_set_factor(ff_options *options, ff_factor_fn factor, void *user) {

@@ -17,6 +17,7 @@ struct ff_options {
 
     uint64_t points, events;
     double precision;
+    ff_sequence sequence;
     bool weighted, cut_flow, no_helicities;
     char *lhe, *hepmc, *pythia, *checkpoint;
 
@@ -26,15 +27,16 @@ struct ff_options {
 
     bool allow_plugin;
     ff_integrand_fn integrand;
-    ff_cut_fn cut;
+    ff_cut_fn cut;       /* set for either kind of cut */
+    ff_margin_fn margin; /* if this is set too, `cut` gives its signs */
     ff_factor_fn factor;
     ff_points_fn on_points;
     ff_events_fn on_events;
     ff_message_fn on_message;
     ff_progress_fn on_progress;
     ff_interrupt_fn on_interrupt;
-    void *integrand_user, *cut_user, *factor_user, *points_user, *events_user, *message_user,
-        *progress_user, *interrupt_user;
+    void *integrand_user, *cut_user, *margin_user, *factor_user, *points_user, *events_user,
+        *message_user, *progress_user, *interrupt_user;
 };
 
 /* A copy of `given` that owns nothing, or the defaults if it is NULL. */

@@ -21,6 +21,7 @@ typedef enum {
     FLAG_POINTS,
     FLAG_PRECISION,
     FLAG_EVENTS,
+    FLAG_SEQUENCE,
     FLAG_LHE,
     FLAG_HEPMC,
     FLAG_PYTHIA,

@@ -103,6 +103,18 @@ static ff_status set_objective(cli_call *call, const char *text) {
     return FF_OK;
 }
 
+static ff_status set_sequence(cli_call *call, const char *text) {
+    static const char *const names[] = {[FF_SEQUENCE_AUTO] = "auto",
+                                        [FF_SEQUENCE_RANDOM] = "random",
+                                        [FF_SEQUENCE_SOBOL] = "sobol"};
+    for (ff_sequence sequence = 0; sequence < COUNT(names); sequence++)
+        if (strcasecmp(text, names[sequence]) == 0) {
+            ff_options_set_sequence(call->options, sequence);
+            return FF_OK;
+        }
+    return REFUSE(call, "use auto, random or sobol");
+}
+
 static ff_status set_lhe(cli_call *call, const char *path) {
     return ff_options_set_lhe(call->options, path, &call->error);
 }
@@ -133,6 +145,8 @@ const cli_flag cli_flags[FLAG_COUNT] = {
     [FLAG_PRECISION] = {"--precision", "REL", "stop at this relative error (default 1e-3)", NO_FILE,
                         set_precision},
     [FLAG_EVENTS] = {"--events", "N", "stop after exactly N events", NO_FILE, set_events},
+    [FLAG_SEQUENCE] = {"--sequence", "NAME", "draw random or sobol points, or auto (default)",
+                       NO_FILE, set_sequence},
     [FLAG_LHE] = {"--lhe", "FILE", "write Les Houches events; .gz compresses", OUTPUT_FILE,
                   set_lhe},
     [FLAG_HEPMC] = {"--hepmc", "FILE", "write HepMC3 events", OUTPUT_FILE, set_hepmc},

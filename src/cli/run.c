@@ -72,7 +72,7 @@ const cli_command cli_run = {
     .flags = TAKES(OUTPUT) | TAKES(POINTS) | TAKES(PRECISION) | TAKES(EVENTS) | TAKES(LHE) |
              TAKES(HEPMC) | TAKES(PYTHIA) | TAKES(CUT_FLOW) | TAKES(WEIGHTED) | TAKES(CARD) |
              TAKES(CHECKPOINT) | TAKES(METHOD) | TAKES(OBJECTIVE) | TAKES(SET) |
-             TAKES(ALLOW_PLUGIN),
+             TAKES(ALLOW_PLUGIN) | TAKES(SEQUENCE),
     .ranks = ON_ALL_RANKS,
     .run = run,
 };

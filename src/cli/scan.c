@@ -100,7 +100,7 @@ const cli_command cli_scan = {
     .least_files = 1,
     .most_files = 1,
     .flags = TAKES(OUTPUT) | TAKES(SQRT_S) | TAKES(POINTS) | TAKES(PRECISION) | TAKES(CSV) |
-             TAKES(CUT_FLOW) | TAKES(METHOD) | TAKES(SET) | TAKES(ALLOW_PLUGIN),
+             TAKES(CUT_FLOW) | TAKES(METHOD) | TAKES(SET) | TAKES(ALLOW_PLUGIN) | TAKES(SEQUENCE),
     .ranks = ON_ALL_RANKS,
     .run = scan_card,
 };

@@ -83,6 +83,11 @@ typedef int (*ff_integrand_fn)(const ff_batch *batch, double *values, void *user
 /* Writes 1 for each point to keep and 0 for each to drop. It sees the points that passed the card's
  * cuts. Returns and is called like the integrand. */
 typedef int (*ff_cut_fn)(const ff_batch *batch, int *keep, void *user);
+/* A cut that also tells how far each point is from passing. It writes a margin for each point, such
+ * as mass - 10 for a mass above 10 GeV. A point is kept if its margin is 0 or more. The tuner
+ * follows the margin to regions that are too small to be found by chance, so it should vary
+ * smoothly; its unit does not matter. Returns and is called like ff_cut_fn. */
+typedef int (*ff_margin_fn)(const ff_batch *batch, double *margins, void *user);
 /* Writes the number that multiplies the card's |M|^2 at each point. It may be negative. The decay
  * window, the search for divergences and the events' helicities and resonances stay those of the
  * Standard Model. Returns and is called like the integrand. */
@@ -96,6 +101,7 @@ typedef struct ff_options ff_options;
 
 typedef enum { FF_METHOD_DEFAULT = 0, FF_METHOD_KLEISS_PITTAU = 1, FF_METHOD_NLOPT = 2 } ff_method;
 typedef enum { FF_OBJECTIVE_VARIANCE = 0, FF_OBJECTIVE_UNWEIGHTING = 1 } ff_objective;
+typedef enum { FF_SEQUENCE_AUTO = 0, FF_SEQUENCE_RANDOM = 1, FF_SEQUENCE_SOBOL = 2 } ff_sequence;
 typedef enum { FF_NOTE = 0, FF_WARNING = 1, FF_TUNING_STEP = 2 } ff_message_kind;
 
 /* These three are called on the thread that called the library. */
@@ -138,6 +144,9 @@ FF_API ff_status ff_options_set_simd(ff_options *options, const char *name, ff_e
 FF_API void ff_options_set_points(ff_options *options, uint64_t points);
 FF_API void ff_options_set_precision(ff_options *options, double relative_error);
 FF_API void ff_options_set_events(ff_options *options, uint64_t events);
+/* The points of a run: pseudo-random, or scrambled Sobol' points, whose error falls faster. The
+ * default takes Sobol' points where they pay. A run that gives out events or points takes none. */
+FF_API void ff_options_set_sequence(ff_options *options, ff_sequence sequence);
 FF_API void ff_options_set_weighted(ff_options *options, int weighted);
 FF_API ff_status ff_options_set_lhe(ff_options *options, const char *path, ff_error *error);
 FF_API ff_status ff_options_set_hepmc(ff_options *options, const char *path, ff_error *error);
@@ -154,6 +163,8 @@ FF_API void ff_options_set_objective(ff_options *options, ff_objective objective
 FF_API void ff_options_allow_plugin(ff_options *options, int allow);
 FF_API void ff_options_set_integrand(ff_options *options, ff_integrand_fn integrand, void *user);
 FF_API void ff_options_set_cut(ff_options *options, ff_cut_fn cut, void *user);
+/* A run has one cut function: this replaces that of ff_options_set_cut, and that replaces this. */
+FF_API void ff_options_set_cut_margin(ff_options *options, ff_margin_fn margin, void *user);
 FF_API void ff_options_set_factor(ff_options *options, ff_factor_fn factor, void *user);
 FF_API void ff_options_on_events(ff_options *options, ff_events_fn events, void *user);
 /* 0 leaves the helicities of events in memory at 0, which saves their cost, unless the run writes
