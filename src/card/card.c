@@ -7,9 +7,9 @@
 #include "card/card_parts.h"
 #include "card/variations.h"
 
-static const char *const keys[] = {"final_state", "final_states", "sqrt_s",    "beams",
-                                   "aliases",     "cuts",         "model",     "diagrams",
-                                   "histograms",  "sampler",      "integrand", "variations"};
+static const char *const keys[] = {
+    "final_state", "final_states", "sqrt_s",  "beams",     "aliases",    "cuts", "model",
+    "diagrams",    "histograms",   "sampler", "integrand", "variations", "bias"};
 
 /* In the order in which they are written and compared. The model and the aliases are
  * read first, since the others are checked against them. */
@@ -26,6 +26,7 @@ static const struct {
     {ff_card_read_integrand, ff_card_write_integrand, ff_card_compare_integrand},
     {ff_card_read_sampler, ff_card_write_sampler, ff_card_compare_sampler},
     {ff_card_read_histograms, ff_card_write_histograms, NULL},
+    {ff_card_read_bias, ff_card_write_bias, NULL},
     {ff_card_read_variations, ff_card_write_variations, NULL},
 };
 
@@ -211,6 +212,14 @@ cJSON *ff_card_to_json(const ff_card *card) {
     return ff_json_finish_tree(&json, &tree, NULL) == FF_OK ? tree : NULL;
 }
 
+cJSON *ff_card_frozen_json(const ff_card *card) {
+    static const char *const free_keys[] = {"comment", "histograms", "bias", "variations"};
+    cJSON *tree = ff_card_to_json(card);
+    for (size_t k = 0; k < FF_COUNT(free_keys); k++)
+        cJSON_DeleteItemFromObjectCaseSensitive(tree, free_keys[k]);
+    return tree;
+}
+
 ff_status ff_card_json(const ff_card *card, char **text, ff_error *error) {
     ff_json_builder json = build(card);
     return ff_json_finish(&json, text, error);
@@ -227,6 +236,7 @@ void ff_card_free(ff_card *card) {
     ff_card_release_histograms(card);
     ff_card_release_cuts(card);
     ff_card_release_variations(card);
+    ff_formula_free(card->bias);
     free(card->aliases.list);
     ff_spectrum_free(card->beams.spectrum);
     free(card->states);

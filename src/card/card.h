@@ -49,6 +49,7 @@ struct ff_card {
     ff_cut_spec *cuts;
     size_t histogram_count;
     ff_histogram_spec *histograms;
+    ff_formula *bias; /* NULL if it has none */
     size_t variation_count;
     ff_variation *variations;
     char *comment;     /* the card's own; NULL if it has none */
@@ -66,6 +67,8 @@ ff_status ff_card_from_json_with(const cJSON *object, const char *name, const ch
                                  size_t setting_count, ff_card **card, ff_error *error);
 /* The filled-in card, or NULL if memory ran out. It reads back to the same bits. */
 cJSON *ff_card_to_json(const ff_card *card);
+/* The same without the keys that a frozen tune may be run under other values of. */
+cJSON *ff_card_frozen_json(const ff_card *card);
 ff_status ff_card_copy(const ff_card *card, ff_card **copy, ff_error *error);
 
 enum { FF_FIELD_SIZE = 64 };
@@ -77,9 +80,10 @@ enum { FF_FIELD_SIZE = 64 };
  * order. */
 bool ff_card_differs(const ff_card *a, const ff_card *b, bool user_integrand,
                      char field[FF_FIELD_SIZE]);
+/* Whether their bins can be added. The precisions asked of them are no difference. */
 bool ff_card_same_histograms(const ff_card *a, const ff_card *b);
-/* Replaces the histograms of `card` by copies of those of `from`, and adds the aliases of `from`. A
- * failure leaves it as it was. */
+/* Replaces the histograms and the bias of `card` by copies of those of `from`, and adds the aliases
+ * of `from`. A failure leaves it as it was. */
 ff_status ff_card_take_histograms(ff_card *card, const ff_card *from, ff_error *error);
 
 /* Says, through ff_say, where the card may not mean what its author had in mind: a cut that selects

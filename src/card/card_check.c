@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "card/card.h"
+#include "cuts/bias.h"
 #include "cuts/bounds.h"
 #include "cuts/histogram_entries.h"
 
@@ -123,8 +124,10 @@ static void add_names(ff_json_builder *json, cJSON *list, const ff_formula *form
 }
 
 /* A formula that is too long for a state shows only when it is compiled. */
-static ff_status check_histograms(const ff_card *card, const ff_process *process, ff_error *error) {
-    ff_status status = FF_OK;
+static ff_status check_formulas(const ff_card *card, const ff_process *process, ff_error *error) {
+    ff_bias bias = {0};
+    ff_status status = ff_bias_add(&bias, card->bias, process, process->pdg, error);
+    ff_bias_release(&bias);
     for (size_t h = 0; h < card->histogram_count && status == FF_OK; h++) {
         ff_histogram_entries entries = {0};
         status = ff_histogram_entries_add(&entries, &card->histograms[h], process, process->pdg, 1,
@@ -139,7 +142,7 @@ static ff_status add_state(ff_json_builder *json, cJSON *states, const ff_card *
                            const ff_options *options, ff_error *error) {
     ff_process *process = NULL;
     FF_TRY(ff_process_create(card, state, options, &process, error));
-    ff_status status = check_histograms(card, process, error);
+    ff_status status = check_formulas(card, process, error);
     if (status == FF_OK)
         status = ff_process_check(process, options, error);
     char name[FF_STATE_NAME_SIZE];

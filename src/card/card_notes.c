@@ -139,10 +139,16 @@ void ff_card_say_notes(const ff_card *card, const ff_options *options) {
             note_cut(&at, &card->cuts[c]);
     }
     for (size_t h = 0; h < card->histogram_count; h++) {
-        ff_format(at.field, sizeof at.field, "histograms[%zu]", h);
-        if (card->histograms[h].formula)
-            note_formula(&at, card->histograms[h].formula);
-        else
-            note_selector(&at, &card->histograms[h].of, "histogram stays empty");
+        for (size_t a = 0; a < card->histograms[h].axis_count; a++) {
+            const ff_histogram_axis *axis = &card->histograms[h].axis[a];
+            ff_format(at.field, sizeof at.field, "histograms[%zu]%s", h, a ? ".y" : "");
+            if (axis->formula)
+                note_formula(&at, axis->formula);
+            else
+                note_selector(&at, &axis->of, "histogram stays empty");
+        }
     }
+    ff_format(at.field, sizeof at.field, "bias");
+    if (card->bias)
+        note_formula(&at, card->bias);
 }

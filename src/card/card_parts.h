@@ -12,9 +12,11 @@ typedef void ff_part_writer(const ff_card *card, ff_json_builder *json, cJSON *r
 typedef bool ff_part_comparer(const ff_card *a, const ff_card *b, char field[FF_FIELD_SIZE]);
 
 ff_part_reader ff_card_read_model, ff_card_read_beams, ff_card_read_states, ff_card_read_cuts,
-    ff_card_read_aliases, ff_card_read_histograms, ff_card_read_sampler, ff_card_read_integrand;
+    ff_card_read_aliases, ff_card_read_histograms, ff_card_read_bias, ff_card_read_sampler,
+    ff_card_read_integrand;
 ff_part_writer ff_card_write_model, ff_card_write_beams, ff_card_write_states, ff_card_write_cuts,
-    ff_card_write_aliases, ff_card_write_histograms, ff_card_write_sampler, ff_card_write_integrand;
+    ff_card_write_aliases, ff_card_write_histograms, ff_card_write_bias, ff_card_write_sampler,
+    ff_card_write_integrand;
 ff_part_comparer ff_card_compare_model, ff_card_compare_beams, ff_card_compare_states,
     ff_card_compare_cuts, ff_card_compare_sampler, ff_card_compare_integrand;
 

@@ -10,11 +10,19 @@
 /* Each state has a few selections, or one form of a formula. */
 enum { FF_MAX_ENTRIES = 256 };
 
+/* In place of a slot, where an entry's value is undefined. */
+#define FF_NO_SLOT UINT32_MAX
+
+/* What an entry puts on one axis. */
 typedef struct {
-    double share; /* of the states that make this entry; it takes that share of the weight */
     struct ff_formula_code *code; /* in place of the next two, unless it is NULL */
     ff_observable observable;
     ff_selection selection;
+} ff_histogram_value;
+
+typedef struct {
+    double share; /* of the states that make this entry; it takes that share of the weight */
+    ff_histogram_value value[FF_MAX_AXES];
 } ff_histogram_entry;
 
 /* It starts as {0}, and threads may share it once it is filled. */
@@ -30,9 +38,15 @@ ff_status ff_histogram_entries_add(ff_histogram_entries *entries, const ff_histo
                                    size_t state_count, ff_error *error);
 void ff_histogram_entries_release(ff_histogram_entries *entries);
 
-/* The entry's value at each point of a batch in the laboratory. It is NaN where it is undefined,
- * and such a point makes no entry. `values` needs room for ff_padded(points->count). */
-void ff_histogram_entry_observe(const ff_histogram_entry *entry, const ff_process *process,
+/* These two take a batch in the laboratory. `values` needs room for ff_padded(points->count). */
+
+/* The value at each point; NaN where it is undefined. */
+void ff_histogram_value_observe(const ff_histogram_value *value, const ff_process *process,
                                 ff_simd simd, const ff_points *points, double *values);
+/* The slot (see histogram_spec.h) that the entry fills at each point, or FF_NO_SLOT. `values` is
+ * scratch. */
+void ff_histogram_entry_slots(const ff_histogram_entry *entry, const ff_histogram_spec *spec,
+                              const ff_process *process, ff_simd simd, const ff_points *points,
+                              double *values, uint32_t *slots);
 
 #endif

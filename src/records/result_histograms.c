@@ -18,14 +18,11 @@ static double *raw_sum(const ff_result *result, size_t bin, size_t which) {
     return (double *)((char *)&result->bins[bin] + raw_sums[which].offset);
 }
 
-static void add_axis(ff_json_builder *out, cJSON *entry, const ff_histogram_spec *spec) {
-    ff_json_add_string(out, entry, "name", spec->name);
-    ff_json_add_string(out, entry, "observable", ff_histogram_spec_quantity(spec));
-    ff_json_add_string(out, entry, "unit", ff_histogram_spec_unit(spec));
-    ff_json_add_bool(out, entry, "log", spec->log);
-    cJSON *edges = ff_json_add_array(out, entry, "edges");
-    for (size_t k = 0; k <= spec->bins; k++)
-        ff_json_add_number(out, edges, NULL, ff_histogram_spec_edge(spec, k));
+static void add_axis(ff_json_builder *out, cJSON *entry, const ff_histogram_axis *axis) {
+    ff_json_add_string(out, entry, "observable", ff_axis_quantity(axis));
+    ff_json_add_string(out, entry, "unit", ff_axis_unit(axis));
+    ff_json_add_bool(out, entry, "log", axis->log);
+    ff_json_add_numbers(out, entry, "edges", axis->edges, axis->bins + 1);
 }
 
 /* Here and below, `first` is the place of the underflow. */
@@ -64,7 +61,10 @@ void ff_result_add_histograms_of(ff_json_builder *out, cJSON *parent, const ff_r
         const ff_histogram_spec *spec = &result->card->histograms[h];
         const size_t own_first = weight * result->bin_count + first;
         cJSON *entry = ff_json_add_object(out, list, NULL);
-        add_axis(out, entry, spec);
+        ff_json_add_string(out, entry, "name", spec->name);
+        add_axis(out, entry, &spec->axis[0]);
+        if (spec->axis_count > 1)
+            add_axis(out, ff_json_add_object(out, entry, "y"), &spec->axis[1]);
         add_values(out, entry, result, own_first, spec->bins);
         if (weight > 0)
             add_ratios(out, entry, result, weight - 1, first, spec->bins);

@@ -42,7 +42,7 @@ static const ff_histogram_spec *find_histogram(const ff_result *result,
     *first = 0;
     for (size_t i = 0; i < result->card->histogram_count; i++) {
         const ff_histogram_spec *spec = &result->card->histograms[i];
-        if (strcmp(ff_histogram_spec_quantity(spec), ff_histogram_spec_quantity(like)) == 0 &&
+        if (strcmp(ff_axis_quantity(spec->axis), ff_axis_quantity(like->axis)) == 0 &&
             strcmp(spec->name, like->name) == 0)
             return spec;
         *first += spec->bins + 2;
@@ -56,8 +56,7 @@ static void fill_series(ff_buffer *page, const ff_result *result, const ff_histo
     series->data = ff_series_room(page, spec->bins);
     for (size_t bin = 0; series->data && bin < spec->bins; bin++) {
         const ff_measurement value = ff_result_of_bin(result, first + 1 + bin);
-        const double low = ff_histogram_spec_edge(spec, bin),
-                     high = ff_histogram_spec_edge(spec, bin + 1);
+        const double low = spec->axis[0].edges[bin], high = spec->axis[0].edges[bin + 1];
         series->data[bin] =
             (ff_datum){low, value.sigma / (high - low), value.error / (high - low), high};
     }
@@ -72,25 +71,25 @@ static void fill_series(ff_buffer *page, const ff_result *result, const ff_histo
 }
 
 void ff_report_axis_label(const ff_histogram_spec *spec, ff_buffer *label) {
-    ff_histogram_spec_label(spec, label);
-    if (*ff_histogram_spec_unit(spec))
-        ff_buffer_printf(label, ", %s", ff_histogram_spec_unit(spec));
+    ff_axis_label(spec->axis, label);
+    if (*ff_axis_unit(spec->axis))
+        ff_buffer_printf(label, ", %s", ff_axis_unit(spec->axis));
 }
 
 /* `series` has room for one from each result. */
 static void put_histogram(ff_buffer *page, ff_result *const *results, size_t count,
                           const ff_histogram_spec *like, ff_series *series) {
-    const char *unit = ff_histogram_spec_unit(like);
+    const char *unit = ff_axis_unit(like->axis);
     char y_label[64];
     ff_buffer x_label = {0};
     ff_report_axis_label(like, &x_label);
     page->failed = page->failed || x_label.failed;
-    ff_format(y_label, sizeof y_label, "d\xcf\x83 / d %s, pb%s%s", ff_histogram_spec_quantity(like),
+    ff_format(y_label, sizeof y_label, "d\xcf\x83 / d %s, pb%s%s", ff_axis_quantity(like->axis),
               *unit ? " / " : "", unit);
     ff_plot plot = {.title = like->name,
                     .x_label = x_label.data,
                     .y_label = y_label,
-                    .x_scale = like->log ? FF_SCALE_LOG : FF_SCALE_LINEAR,
+                    .x_scale = like->axis[0].log ? FF_SCALE_LOG : FF_SCALE_LINEAR,
                     .y_scale = FF_SCALE_FITTING,
                     .bins = true,
                     .series = series};
@@ -119,7 +118,7 @@ static void put_histograms(ff_buffer *page, ff_result *const *results, size_t co
             size_t earlier = 0, first;
             while (earlier < i && !find_histogram(results[earlier], spec, &first))
                 earlier++;
-            if (earlier == i)
+            if (earlier == i && spec->axis_count == 1)
                 put_histogram(page, results, count, spec, series);
         }
     }

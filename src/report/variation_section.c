@@ -42,9 +42,8 @@ static ff_series series_of(ff_buffer *page, const ff_result *result, size_t vari
     for (size_t bin = 0; series.data && bin < spec->bins; bin++) {
         const ff_varied varied = ff_result_varied_bin(result, variation, first + 1 + bin);
         const bool filled = result->bins[first + 1 + bin].sum != 0;
-        series.data[bin] =
-            (ff_datum){ff_histogram_spec_edge(spec, bin), filled ? varied.ratio : NAN,
-                       varied.ratio_error, ff_histogram_spec_edge(spec, bin + 1)};
+        series.data[bin] = (ff_datum){spec->axis[0].edges[bin], filled ? varied.ratio : NAN,
+                                      varied.ratio_error, spec->axis[0].edges[bin + 1]};
     }
     return series;
 }
@@ -62,7 +61,7 @@ static void put_histogram(ff_buffer *page, const ff_result *result, const ff_his
         ff_plot plot = {.title = title.data,
                         .x_label = x_label.data,
                         .y_label = "ratio to the main weight",
-                        .x_scale = spec->log ? FF_SCALE_LOG : FF_SCALE_LINEAR,
+                        .x_scale = spec->axis[0].log ? FF_SCALE_LOG : FF_SCALE_LINEAR,
                         .y_scale = FF_SCALE_RATIO,
                         .bins = true,
                         .series = series};
@@ -88,7 +87,8 @@ void ff_report_variations(ff_buffer *page, const ff_result *result) {
     ff_buffer_puts(page, "<div class=\"plots\">");
     put_totals(page, result);
     for (size_t h = 0, first = 0; h < card->histogram_count; h++) {
-        put_histogram(page, result, &card->histograms[h], first);
+        if (card->histograms[h].axis_count == 1)
+            put_histogram(page, result, &card->histograms[h], first);
         first += card->histograms[h].bins + 2;
     }
     ff_buffer_puts(page, "</div>\n");

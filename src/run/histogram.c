@@ -19,7 +19,8 @@ typedef struct {
 struct ff_histograms {
     size_t bin_count, weights; /* the main weight, and one for each variation */
     sparse_bins stratum, piece;
-    double *values; /* a row of FF_BLOCK for each entry that a point makes in one histogram */
+    double *values;  /* scratch */
+    uint32_t *slots; /* a row of FF_BLOCK for each entry that a point makes in one histogram */
 };
 
 static bool allocate(sparse_bins *sparse, size_t count, size_t weights) {
@@ -67,8 +68,9 @@ ff_status ff_histograms_create(const ff_plan *plan, ff_histograms **created, ff_
         return FF_FAIL_MEMORY(error);
     histograms->bin_count = ff_card_bin_count(plan->tune->card);
     histograms->weights = 1 + plan->tune->card->variation_count;
-    histograms->values = ff_aligned_calloc(most_entries(plan) * FF_BLOCK, sizeof(double));
-    if (!histograms->values ||
+    histograms->values = ff_aligned_calloc(FF_BLOCK, sizeof(double));
+    histograms->slots = calloc(most_entries(plan) * FF_BLOCK, sizeof(uint32_t));
+    if (!histograms->values || !histograms->slots ||
         !allocate(&histograms->stratum, histograms->bin_count + 1, histograms->weights) ||
         !allocate(&histograms->piece, histograms->bin_count + 1, histograms->weights)) {
         ff_histograms_free(histograms);
@@ -84,19 +86,19 @@ void ff_histograms_free(ff_histograms *histograms) {
     release(&histograms->stratum);
     release(&histograms->piece);
     free(histograms->values);
+    free(histograms->slots);
     free(histograms);
 }
 
 /* Enters one point of the block, whose values have been found. */
-static void enter(ff_histograms *histograms, const ff_histogram_spec *spec, size_t first_bin,
-                  const ff_histogram_entries *entries, const ff_block *block, size_t point) {
+static void enter(ff_histograms *histograms, size_t first_bin, const ff_histogram_entries *entries,
+                  const ff_block *block, size_t point) {
     size_t slots[FF_MAX_ENTRIES], distinct = 0;
     double shares[FF_MAX_ENTRIES];
     for (size_t entry = 0; entry < entries->count; entry++) {
-        const double value = histograms->values[entry * FF_BLOCK + point];
-        if (isnan(value))
+        const uint32_t slot = histograms->slots[entry * FF_BLOCK + point];
+        if (slot == FF_NO_SLOT)
             continue;
-        const size_t slot = ff_histogram_spec_slot(spec, value);
         size_t k = 0;
         while (k < distinct && slots[k] != slot)
             k++;
@@ -124,10 +126,11 @@ void ff_histograms_fill(ff_histograms *histograms, const ff_stratum *stratum,
         const ff_histogram_spec *spec = &source->card->histograms[h];
         const ff_histogram_entries *entries = &stratum->entries[h];
         for (size_t k = 0; k < entries->count; k++)
-            ff_histogram_entry_observe(&entries->entry[k], source->process, source->simd,
-                                       &block->lab, histograms->values + FF_BLOCK * k);
+            ff_histogram_entry_slots(&entries->entry[k], spec, source->process, source->simd,
+                                     &block->lab, histograms->values,
+                                     histograms->slots + FF_BLOCK * k);
         for (size_t i = 0; i < block->points.count; i++)
-            enter(histograms, spec, first_bin, entries, block, i);
+            enter(histograms, first_bin, entries, block, i);
         first_bin += spec->bins + 2;
     }
 }

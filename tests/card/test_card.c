@@ -64,7 +64,7 @@ static void every_field_is_read_and_reads_back(void **state) {
                 card->integrand == FF_INTEGRAND_PHASE_SPACE);
     assert_true(card->cuts[1].require == FF_REQUIRE_NONE &&
                 card->cuts[1].ranges.of[FF_OBSERVE_MASS].max == 10);
-    assert_true(card->histograms[0].bins == 9 && card->histograms[0].log);
+    assert_true(card->histograms[0].bins == 9 && card->histograms[0].axis[0].log);
     assert_same_text(typed, card);
 }
 

@@ -235,20 +235,24 @@ static void decay_windows_leave_out_the_pole(void **state) {
 
 static void a_bin_holds_its_lower_edge(void **state) {
     (void)state;
-    const ff_histogram_spec specs[] = {{.bins = 37, .min = -1, .max = 1},
-                                       {.bins = 230, .min = 1e-20, .max = 1e3, .log = true}};
-    for (const ff_histogram_spec *spec = specs; spec < specs + FF_COUNT(specs); spec++) {
-        for (size_t k = 0; k < spec->bins; k++) {
-            const double edge = ff_histogram_spec_edge(spec, k);
-            assert_int_equal(ff_histogram_spec_slot(spec, edge), k + 1);
-            assert_int_equal(ff_histogram_spec_slot(spec, nextafter(edge, -INFINITY)), k);
+    double even[38], logarithmic[231], own[] = {-3, 0, 1e-9, 1, 2, 500};
+    ff_histogram_axis axes[] = {{.bins = 37, .edges = even},
+                                {.bins = 230, .edges = logarithmic, .log = true},
+                                {.bins = 5, .edges = own},
+                                {.bins = 1, .edges = own + 3}};
+    ff_axis_divide(&axes[0], -1, 1);
+    ff_axis_divide(&axes[1], 1e-20, 1e3);
+    for (const ff_histogram_axis *axis = axes; axis < axes + FF_COUNT(axes); axis++) {
+        for (size_t k = 0; k < axis->bins; k++) {
+            assert_int_equal(ff_axis_slot(axis, axis->edges[k]), k + 1);
+            assert_int_equal(ff_axis_slot(axis, nextafter(axis->edges[k], -INFINITY)), k);
         }
-        assert_int_equal(ff_histogram_spec_slot(spec, spec->max), spec->bins);
-        assert_int_equal(ff_histogram_spec_slot(spec, 2 * spec->max), spec->bins + 1);
-        assert_int_equal(ff_histogram_spec_slot(spec, NAN), spec->bins + 1);
+        assert_int_equal(ff_axis_slot(axis, axis->edges[axis->bins]), axis->bins);
+        assert_int_equal(ff_axis_slot(axis, 2 * axis->edges[axis->bins]), axis->bins + 1);
+        assert_int_equal(ff_axis_slot(axis, NAN), axis->bins + 1);
     }
-    assert_near(ff_histogram_spec_edge(&specs[0], 1), -35.0 / 37, 1e-15);
-    assert_near(ff_histogram_spec_edge(&specs[1], 210), 10, 1e-14);
+    assert_near(even[1], -35.0 / 37, 1e-15);
+    assert_near(logarithmic[210], 10, 1e-14);
 }
 
 int main(void) {
