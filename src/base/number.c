@@ -1,4 +1,4 @@
-/* Decimal numbers to and from doubles.
+/* Reading decimal numbers, and writing them with the fewest of the digits that digits.h gives.
  *
  * A whole number below 2^53 and a power of ten up to 10^22 are both exact in a double, so one
  * multiplication or division of the two is correctly rounded. That covers nearly every number in a
@@ -7,16 +7,15 @@
 #include "base/number.h"
 
 #include <float.h>
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "base/digits.h"
 
 enum {
     EXACT_POWER = 22,
     EXACT_DIGITS = 15,
-    ENOUGH_DIGITS = 17,
     KEPT_DIGITS = 800, /* a point halfway between two doubles has at most 768 */
     HUGE_EXPONENT = 1000000000
 };
@@ -100,7 +99,7 @@ static double to_double(decimal *number) {
             size = size * 10 + (number->digits[i] - '0');
         size = scale(size, (int)number->exponent);
     } else if (number->count > 0) {
-        snprintf(number->digits + number->count, FF_NUMBER_SIZE, "e%" PRId64, number->exponent);
+        *ff_put_integer(ff_put_text(number->digits + number->count, "e"), number->exponent) = '\0';
         size = strtod(number->digits, NULL);
     }
     return number->negative ? -size : size;
@@ -141,49 +140,21 @@ bool ff_count_parse(const char *text, uint64_t *value) {
     return true;
 }
 
-/* `size` is positive and finite, here and in the next two. */
-static void round_to_digits(double size, int digits, decimal *number) {
-    char text[2 * FF_NUMBER_SIZE];
-    snprintf(text, sizeof text, "%.*e", digits - 1, size);
-    const char *mark = strrchr(text, 'e');
+/* `size` is positive and finite, here and in the next. */
+static void round_to_digits(double size, int count, decimal *number) {
+    const ff_digits digits = ff_digits_of(size, count);
+    ff_put_integer(number->digits, (int64_t)digits.whole);
     number->negative = false;
-    number->count = 0;
-    for (const char *at = text; at < mark; at++)
-        if (is_digit(*at))
-            number->digits[number->count++] = *at;
-    number->exponent = 1 - number->count;
-    scan_exponent(mark, &number->exponent);
-    drop_trailing_zeros(number);
-}
-
-/* No two decimals of 15 digits share a double, so one that reads back is the shortest. */
-static bool find_few_digits(double size, decimal *number) {
-    int exponent = (int)floor(log10(size)) + 1 - EXACT_DIGITS;
-    if (exponent < -EXACT_POWER)
-        exponent = -EXACT_POWER;
-    if (exponent > EXACT_POWER)
-        return false;
-    const double whole = rint(scale(size, -exponent));
-    if (whole > powers_of_ten[EXACT_DIGITS] || scale(whole, exponent) != size)
-        return false;
-    char backwards[FF_NUMBER_SIZE];
-    int count = 0;
-    for (uint64_t rest = (uint64_t)whole; rest; rest /= 10)
-        backwards[count++] = (char)('0' + rest % 10);
-    for (int i = 0; i < count; i++)
-        number->digits[i] = backwards[count - 1 - i];
     number->count = count;
-    number->exponent = exponent;
+    number->exponent = digits.exponent + 1 - count;
     drop_trailing_zeros(number);
-    return true;
 }
 
+/* No two decimals of 15 digits share a normal double, so one that reads back is the shortest. */
 static void find_digits(double size, decimal *number) {
-    if (find_few_digits(size, number))
-        return;
     for (int digits = size < DBL_MIN ? 1 : EXACT_DIGITS;; digits++) {
         round_to_digits(size, digits, number);
-        if (digits == ENOUGH_DIGITS || to_double(number) == size)
+        if (digits == FF_ALL_DIGITS || to_double(number) == size)
             return;
     }
 }
@@ -198,23 +169,25 @@ static char *write_digits(char *at, const decimal *number, int whole) {
         else
             *at++ = '0';
     }
-    *at = '\0';
     return at;
 }
 
-size_t ff_number_format(char text[FF_NUMBER_SIZE], double value) {
-    char *at = text;
-    if (signbit(value) && !isnan(value))
-        *at++ = '-';
-    if (value == 0 || !isfinite(value))
-        return (size_t)(stpcpy(at, value == 0 ? "0" : isnan(value) ? "nan" : "inf") - text);
+static char *put_shortest(char *at, double size) {
     decimal number;
-    find_digits(fabs(value), &number);
+    find_digits(size, &number);
     const int whole = number.count + (int)number.exponent;
     if (whole >= -3 && whole <= EXACT_DIGITS)
-        return (size_t)(write_digits(at, &number, whole) - text);
-    const size_t length = (size_t)(write_digits(at, &number, 1) - text);
-    return length + (size_t)snprintf(text + length, FF_NUMBER_SIZE - length, "e%d", whole - 1);
+        return write_digits(at, &number, whole);
+    return ff_put_integer(ff_put_text(write_digits(at, &number, 1), "e"), whole - 1);
+}
+
+size_t ff_number_format(char text[FF_NUMBER_SIZE], double value) {
+    char *at = ff_put_text(text, signbit(value) && !isnan(value) ? "-" : "");
+    char *end = ff_put_special(at, fabs(value));
+    if (!end)
+        end = put_shortest(at, fabs(value));
+    *end = '\0';
+    return (size_t)(end - text);
 }
 
 double ff_number_round(double value, int digits) {

@@ -3,6 +3,7 @@
 #ifndef FF_EVENTS_EVENT_ARRAYS_H
 #define FF_EVENTS_EVENT_ARRAYS_H
 
+#include "base/buffer.h"
 #include "events/event.h"
 
 typedef struct {

@@ -1,11 +1,9 @@
-/* Turns a point and its labels into the list of particles that both event formats write. */
+/* Turns a point and its labels into the list of particles that every event format writes. */
 #include "events/event_record.h"
 
 #include <float.h>
 #include <math.h>
-
-#include "base/json.h"
-#include "card/card.h"
+#include <stdlib.h>
 
 static bool is_quark_line(int quark, int antiquark) {
     return quark > 0 && antiquark < 0 && ff_is_quark(quark) && ff_is_quark(antiquark);
@@ -140,10 +138,8 @@ static void set_figures(const ff_event *event, double *figures) {
     figures[FF_FIGURE_ALPHA_QCD] = event->process->model.alpha_s;
 }
 
-static void fill_record(ff_event_format format, const ff_event *event, ff_event_record *record) {
-    const ff_beams *beams = &event->process->beams;
-    const bool photons = format == FF_EVENT_LHE && ff_lhe_lists_photons(beams);
-    if (photons || (format == FF_EVENT_HEPMC && beams->isr))
+static void list_entries(const ff_event *event, bool photons, ff_event_record *record) {
+    if (event->process->beams.isr)
         record->beams = ff_event_beams_of(event);
     const ff_event_labels *labels = event->labels;
     record->event = event;
@@ -167,7 +163,7 @@ static void fill_record(ff_event_format format, const ff_event *event, ff_event_
         add_photons(record);
 }
 
-enum { WIDEST_VECTOR = 8, USUAL_TEXT_SIZE = 1152 };
+enum { WIDEST_VECTOR = 8 };
 _Static_assert(FF_ENTRY_NUMBERS *(FF_MAX_ENTRIES - FF_BEAMS) + WIDEST_VECTOR <= FF_SPELLING_ROOM,
                "an event's numbers are spelled at once");
 
@@ -184,45 +180,7 @@ static void spell_numbers(ff_event_record *record) {
     FF_KERNEL_FOR(ff_spell, event->simd)(&record->products, (size_t)(end - record->products.value));
 }
 
-void ff_event_text(ff_event_format format, const ff_event *event, ff_buffer *out) {
-    ff_event_record record;
-    char *text = ff_buffer_grow(out, FF_EVENT_TEXT_SIZE +
-                                         event->card->variation_count * FF_VARIATION_TEXT_SIZE);
-    if (!text)
-        return;
-    /* A piece's text outgrows the cache. Its room is fetched while the digits are worked out. */
-    for (size_t ahead = 0; ahead < USUAL_TEXT_SIZE; ahead += FF_CACHE_LINE)
-        __builtin_prefetch(text + ahead, 1);
-    fill_record(format, event, &record);
-    spell_numbers(&record);
-    char *end =
-        format == FF_EVENT_LHE ? ff_lhe_event(&record, text) : ff_hepmc_event(&record, text);
-    *end = '\0';
-    out->size = (size_t)(end - out->data);
-}
-
-void ff_event_json_text(const cJSON *tree, bool one_line, ff_buffer *out) {
-    ff_buffer json = {0};
-    if (tree)
-        (one_line ? ff_json_print_line : ff_json_print)(tree, &json);
-    out->failed = out->failed || !tree || json.failed;
-    /* JSON has these characters only inside strings, where an escape means the same. */
-    for (size_t at = 0; at < json.size;) {
-        uint32_t code = 0xfffd;
-        const size_t length = ff_utf8_next(json.data + at, json.size - at, &code);
-        if (code > 0xffff)
-            ff_buffer_printf(out, "\\u%04x\\u%04x", 0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff));
-        else if (code > '~' || code == '<' || code == '>' || code == '&')
-            ff_buffer_printf(out, "\\u%04x", code);
-        else
-            ff_buffer_append(out, json.data + at, 1);
-        at += length ? length : 1;
-    }
-    ff_buffer_release(&json);
-}
-
-void ff_event_card_text(const ff_card *card, bool one_line, ff_buffer *out) {
-    cJSON *tree = ff_card_to_json(card);
-    ff_event_json_text(tree, one_line, out);
-    cJSON_Delete(tree);
+void ff_event_record_fill(const ff_event *event, bool photons, ff_event_record *record) {
+    list_entries(event, photons, record);
+    spell_numbers(record);
 }

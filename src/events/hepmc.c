@@ -2,13 +2,23 @@
  *
  * Particles count from 1 and vertices from -1, each in the order written. With radiation the two
  * beams come first, and each has a vertex that gives a photon and the lepton that collides. A
- * worker does not know an event's number, so its text starts after that; ff_hepmc_complete adds it.
+ * worker does not know an event's number, so its text starts after that; ff_hepmc_number adds it.
  */
+#include "events/hepmc.h"
+
 #include "events/event_record.h"
+#include "events/event_text.h"
 
 enum { FINAL = 1, BEAM = 4, COLLIDING = 21, RESONANCE = 22 };
 /* Readers take lines of up to 256 kB, so a longer card goes on in further attributes. */
 enum { CARD_PART = 100000 };
+
+/* Delphes takes any attribute that holds one of these words for that of the same name. It also cuts
+ * lines into parts of 16 kB, and takes a part that starts with a capital for a line of its own. */
+static const char *const DELPHES_WORDS[] = {"mpi",       "signal_process_id", "event_scale",
+                                            "alphaQCD",  "alphaQED",          "GenCrossSection",
+                                            "GenPdfInfo"};
+enum { DELPHES_LINE = 16000 };
 
 /* Whether the name from `last` to the end of `names` is there before. A space precedes each. */
 static bool name_repeats(const char *names, size_t last) {
@@ -41,26 +51,76 @@ static void put_weight_names(const ff_card *card, ff_buffer *out) {
     ff_buffer_release(&names);
 }
 
-void ff_hepmc_header(const ff_event_header *header, ff_buffer *out) {
+/* Whether the last character of a card's text would mislead Delphes. It then lies in a string. */
+static bool misleads(const ff_buffer *text) {
+    const char *end = text->data + text->size;
+    for (size_t k = 0; k < FF_COUNT(DELPHES_WORDS); k++) {
+        const size_t length = strlen(DELPHES_WORDS[k]);
+        if (text->size >= length && strcmp(end - length, DELPHES_WORDS[k]) == 0)
+            return true;
+    }
+    return text->size > DELPHES_LINE && end[-1] >= 'A' && end[-1] <= 'Z';
+}
+
+/* The card as the text of an attribute, in which a backslash is doubled. */
+static void card_text(const ff_card *card, ff_buffer *text) {
+    ff_buffer json = {0};
+    ff_event_card_text(card, true, &json);
+    text->failed = json.failed;
+    for (const char *next = json.data; !text->failed && *next; next++) {
+        ff_buffer_append(text, *next == '\\' ? "\\\\" : next, *next == '\\' ? 2 : 1);
+        if (!text->failed && misleads(text)) {
+            text->size--;
+            ff_buffer_printf(text, "\\\\u%04x", (unsigned)*next);
+        }
+    }
+    ff_buffer_release(&json);
+}
+
+static void put_card(const ff_card *card, ff_buffer *out) {
+    ff_buffer text = {0};
+    card_text(card, &text);
+    out->failed = out->failed || text.failed;
+    ff_buffer_puts(out, "A fourfold.card ");
+    for (size_t i = 0, characters = 0; !text.failed && i < text.size; characters++) {
+        const size_t length = text.data[i] == '\\' ? 2 : 1;
+        if (characters > 0 && characters % CARD_PART == 0)
+            ff_buffer_printf(out, "\nA fourfold.card.%zu ", characters / CARD_PART + 1);
+        ff_buffer_append(out, text.data + i, length);
+        i += length;
+    }
+    ff_buffer_puts(out, "\n");
+    ff_buffer_release(&text);
+}
+
+static void put_cross_section(double sigma_pb, double error_pb, ff_buffer *out) {
+    char text[2 * (1 + FF_DIGITS_SIZE)];
+    const char *end = ff_put_reals(text, (const double[]){sigma_pb, error_pb}, 2);
+    ff_buffer_append(out, text, (size_t)(end - text));
+}
+
+/* Every event repeats the cross section of each weight. The two -1 are unknown counts of events. */
+static void put_cross_sections(const ff_event_header *header, ff_buffer *out) {
+    ff_buffer_puts(out, "A 0 GenCrossSection");
+    put_cross_section(header->sigma_pb, header->error_pb, out);
+    ff_buffer_puts(out, " -1 -1");
+    for (size_t v = 0; v < header->card->variation_count; v++)
+        if (header->varied_sigma_pb)
+            put_cross_section(header->varied_sigma_pb[v], header->varied_error_pb[v], out);
+        else
+            put_cross_section(header->sigma_pb, header->error_pb, out);
+    ff_buffer_puts(out, "\n");
+}
+
+void ff_hepmc_header(const ff_event_header *header, ff_buffer *out, ff_buffer *shared) {
     ff_buffer_puts(out, "HepMC::Version 3.01.02\nHepMC::Asciiv3-START_EVENT_LISTING\nW");
     put_weight_names(header->card, out);
     ff_buffer_printf(out,
                      "\nT fourfold\\|%s\\|e+e- -> four fermions\n"
-                     "A fourfold.seed %llu\nA fourfold.events %s\nA fourfold.card ",
-                     ff_version(), (unsigned long long)header->seed,
-                     header->weighted ? "weighted" : "unweighted");
-    ff_buffer card = {0};
-    ff_event_card_text(header->card, true, &card);
-    out->failed = out->failed || card.failed;
-    for (size_t i = 0; i < card.size; i++) {
-        if (i && i % CARD_PART == 0)
-            ff_buffer_printf(out, "\nA fourfold.card.%zu ", i / CARD_PART + 1);
-        if (card.data[i] == '\\')
-            ff_buffer_puts(out, "\\");
-        ff_buffer_append(out, card.data + i, 1);
-    }
-    ff_buffer_puts(out, "\n");
-    ff_buffer_release(&card);
+                     "A fourfold.seed %llu\nA fourfold.events %s\n",
+                     ff_version(), (unsigned long long)header->seed, ff_event_weighting(header));
+    put_card(header->card, out);
+    put_cross_sections(header, shared);
 }
 
 static inline char *put_attribute(char *at, int particle, const char *name, int value) {
@@ -120,7 +180,7 @@ static char *put_radiation(const ff_event_record *record, char *at) {
     return at;
 }
 
-char *ff_hepmc_event(const ff_event_record *record, char *at) {
+static char *put_record(const ff_event_record *record, char *at) {
     const ff_event *event = record->event;
     const ff_process *process = event->process;
     /* The particle that entry 0 is, and the vertex of the collision. */
@@ -156,39 +216,21 @@ char *ff_hepmc_event(const ff_event_record *record, char *at) {
     return at;
 }
 
-#define CROSS_SECTION_START "A 0 GenCrossSection"
-#define CROSS_SECTION_END " -1 -1\n"
-
-void ff_hepmc_cross_section(double sigma_pb, double error_pb, char line[FF_HEPMC_LINE_SIZE]) {
-    char *at = ff_put_text(line, CROSS_SECTION_START);
-    at = ff_put_reals(at, (const double[]){sigma_pb, error_pb}, 2);
-    *ff_put_text(at, CROSS_SECTION_END) = '\0';
+char *ff_hepmc_event(const ff_event *event, char *at) {
+    ff_event_record record;
+    ff_event_record_fill(event, false, &record);
+    return put_record(&record, at);
 }
 
-/* Readers want a cross section for each weight, and HepMC 3.1 overruns its memory without. Only
- * the first is known when a file starts, so the others repeat it. */
-static void put_cross_section(const char *line, const char *weights, const char *weights_end,
-                              ff_buffer *out) {
-    const size_t length = strlen(line), start = sizeof CROSS_SECTION_START - 1;
-    const size_t numbers = length - start - (sizeof CROSS_SECTION_END - 1);
-    ff_buffer_append(out, line, length);
-    for (const char *at = weights; (at = memchr(at, ' ', (size_t)(weights_end - at))); at++) {
-        out->size -= !out->failed; /* the line's end */
-        ff_buffer_append(out, line + start, numbers);
-        ff_buffer_puts(out, "\n");
-    }
-}
-
-void ff_hepmc_complete(const char *text, size_t size, uint64_t number, const char *line,
-                       ff_buffer *out) {
+void ff_hepmc_number(const char *text, size_t size, uint64_t number, const ff_buffer *shared,
+                     ff_buffer *out) {
     char start[FF_DIGITS_SIZE + 2];
     const char *end = ff_put_integer(ff_put_text(start, "E "), (int64_t)number);
     ff_buffer_append(out, start, (size_t)(end - start));
-    /* The cross section must follow the weights, so it becomes the first attribute. */
+    /* The cross sections must follow the weights, so they become the first attribute. */
     const char *attributes = memchr(text, 'A', size);
     const size_t before = attributes ? (size_t)(attributes - text) : size;
     ff_buffer_append(out, text, before);
-    const char *weights = memchr(text, 'W', before);
-    put_cross_section(line, weights ? weights + strlen("W ") : text + before, text + before, out);
+    ff_buffer_append(out, shared->data, shared->size);
     ff_buffer_append(out, text + before, size - before);
 }

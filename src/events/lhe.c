@@ -1,10 +1,12 @@
 /* Les Houches event files. The weights follow IDWTUP = 4: their mean is the cross section in pb,
  * which lets an event above the ceiling keep its excess. */
+#include "events/lhe.h"
+
 #include <math.h>
 
 #include "base/text.h"
-#include "card/card.h"
 #include "events/event_record.h"
+#include "events/event_text.h"
 
 enum { INCOMING = -1, OUTGOING = 1, RESONANCE = 2, UNKNOWN_SPIN = 9, PROCESS_ID = 1 };
 
@@ -43,23 +45,34 @@ static void declare_weights(const ff_card *card, ff_buffer *out) {
     ff_buffer_puts(out, "</weightgroup>\n</initrwgt>\n");
 }
 
-void ff_lhe_header(const ff_event_header *header, ff_buffer *out) {
+/* Delphes takes the cross section from <xsecinfo> alone. The number of events is not known yet. */
+static char *put_init(const ff_event_header *header, char *at) {
+    const bool negative = header->negative_weights || header->sigma_pb < 0;
+    at = ff_put_reals(ff_put_text(at, "11 -11"), header->card->beams.lab_energy, FF_BEAMS);
+    at = ff_put_integers(ff_put_text(at, " " NO_PDFS), (const int[]){negative ? -4 : 4, 1}, 2);
+    at = ff_put_real(ff_put_text(at, "\n"), header->sigma_pb);
+    at = ff_put_reals(at, (const double[]){header->error_pb, header->max_weight_pb}, 2);
+    at = ff_put_integers(at, (const int[]){PROCESS_ID}, 1);
+    at = ff_put_real(ff_put_text(at, "\n<xsecinfo neve=\"-1\" totxsec=\""), header->sigma_pb);
+    at = ff_put_real(ff_put_text(at, "\" xsecerr=\""), header->error_pb);
+    return ff_put_text(at, "\"></xsecinfo>\n");
+}
+
+void ff_lhe_header(const ff_event_header *header, ff_buffer *out, ff_buffer *shared) {
+    (void)shared;
     ff_buffer_printf(out,
                      "<LesHouchesEvents version=\"3.0\">\n<header>\n"
                      "<fourfold version=\"%s\" seed=\"%llu\" events=\"%s\">\n",
-                     ff_version(), (unsigned long long)header->seed,
-                     header->weighted ? "weighted" : "unweighted");
+                     ff_version(), (unsigned long long)header->seed, ff_event_weighting(header));
     ff_event_card_text(header->card, false, out);
     ff_buffer_puts(out, "\n</fourfold>\n");
     declare_weights(header->card, out);
-    const double *energy = header->card->beams.lab_energy;
-    ff_buffer_printf(out, "</header>\n<init>\n%d %d %.16e %.16e " NO_PDFS " %d 1\n",
-                     FF_PDG_ELECTRON, -FF_PDG_ELECTRON, energy[0], energy[1],
-                     header->negative_weights || header->sigma_pb < 0 ? -4 : 4);
-    ff_buffer_printf(out, "%.16e %.16e %.16e %d\n", header->sigma_pb, header->error_pb,
-                     header->max_weight_pb, PROCESS_ID);
-    ff_buffer_printf(out, "<generator name=\"fourfold\" version=\"%s\"></generator>\n</init>\n",
-                     ff_version());
+    char init[FF_EVENT_TEXT_SIZE];
+    *put_init(header, init) = '\0';
+    ff_buffer_printf(out,
+                     "</header>\n<init>\n%s"
+                     "<generator name=\"fourfold\" version=\"%s\"></generator>\n</init>\n",
+                     init, ff_version());
 }
 
 static char *put_entry(const ff_event_record *record, int index, char *at) {
@@ -104,15 +117,18 @@ static char *put_variations(const ff_event *event, char *at) {
     return ff_put_text(at, "</rwgt>\n");
 }
 
-char *ff_lhe_event(const ff_event_record *record, char *at) {
-    const int counts[] = {record->count, PROCESS_ID};
+char *ff_lhe_event(const ff_event *event, char *at) {
+    const ff_beams *beams = &event->process->beams;
+    ff_event_record record;
+    ff_event_record_fill(event, ff_lhe_lists_photons(beams), &record);
+    const int counts[] = {record.count, PROCESS_ID};
     at = ff_put_integers(ff_put_text(at, "<event>\n"), counts, FF_COUNT(counts));
-    at = ff_put_text(ff_put_numbers(at, record->event->memo, 0, FF_FIGURES), "\n");
-    for (int i = 0; i < record->count; i++)
-        at = put_entry(record, i, at);
-    if (!ff_beams_ideal(&record->event->process->beams))
-        at = put_scales(record, at);
-    if (record->event->card->variation_count > 0)
-        at = put_variations(record->event, at);
+    at = ff_put_text(ff_put_numbers(at, event->memo, 0, FF_FIGURES), "\n");
+    for (int i = 0; i < record.count; i++)
+        at = put_entry(&record, i, at);
+    if (!ff_beams_ideal(beams))
+        at = put_scales(&record, at);
+    if (event->card->variation_count > 0)
+        at = put_variations(event, at);
     return ff_put_text(at, "</event>\n");
 }

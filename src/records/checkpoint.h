@@ -2,7 +2,7 @@
 #ifndef FF_RECORDS_CHECKPOINT_H
 #define FF_RECORDS_CHECKPOINT_H
 
-#include "events/event.h"
+#include "events/event_file.h"
 #include "records/result.h"
 #include "records/tune.h"
 

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 
 #include "events/event_arrays.h"
+#include "events/formats.h"
 
 /* The draws of a point that decide its fate, after the sampler's. Each gives two numbers. */
 enum { DRAW_FATE = FF_SAMPLER_DRAWS, DRAW_LABELS, DRAW_SHUFFLE = 255 };

@@ -7,7 +7,7 @@
 
 #include "base/json.h"
 #include "base/random.h"
-#include "events/event.h"
+#include "events/event_file.h"
 #include "support/check.h"
 #include "support/scratch.h"
 

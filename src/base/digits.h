@@ -1,20 +1,38 @@
-/* Numbers as text, fast enough for event files. Each function returns the end of what it wrote,
- * and adds no terminating zero. */
-#ifndef FF_EVENTS_EVENT_DIGITS_H
-#define FF_EVENTS_EVENT_DIGITS_H
+/* The printer of decimals: the digits of one double, or of a vector of them, whatever the locale.
+ * Each ff_put function returns the end of what it wrote, and adds no terminating zero. */
+#ifndef FF_BASE_DIGITS_H
+#define FF_BASE_DIGITS_H
 
 #include <stdint.h>
 #include <string.h>
 
 #include "base/simd.h"
 
-/* The room that each function needs. */
-enum { FF_DIGITS_SIZE = 26 };
+enum {
+    FF_ALL_DIGITS = 17, /* with so many, any double reads back to the same bits */
+    FF_DIGITS_SIZE = 26 /* the room that a number needs */
+};
 
-/* What printf's "%.16e" gives, which reads back to the same bits; but zero is "0". */
+typedef struct {
+    uint64_t whole; /* the digits */
+    int exponent;   /* the power of ten of the first */
+} ff_digits;
+
+/* The first `count` digits, at most FF_ALL_DIGITS, of a finite number above 0, correctly rounded.
+ */
+ff_digits ff_digits_of(double size, int count);
+
+/* Writes 0, nan, inf or -inf if `value` is one of those; otherwise NULL. */
+char *ff_put_special(char *at, double value);
+/* That, or what printf's "%.16e" gives. */
 char *ff_put_real(char *at, double value);
-
 char *ff_put_integer(char *at, int64_t value);
+
+static inline char *ff_put_text(char *at, const char *text) {
+    const size_t length = strlen(text);
+    /* NOLINTNEXTLINE(bugprone-not-null-terminated-result): more text follows. */
+    return (char *)memcpy(at, text, length) + length;
+}
 
 /* Turns a word with four digits' worth in each half into eight characters, the first in the lowest
  * byte. 10486 / 2^20 and 103 / 2^10 divide such small numbers by 100 and by 10. */

@@ -3,27 +3,18 @@
  * Powers of ten up to 10^22 are exact, and so is a product once a fused multiply-add has given its
  * rounding error. With 17 digits the product is an even whole number, so rounding that error rounds
  * the digits, ties included. That covers 1e-6 to 1e17; other numbers are left to ff_put_real. */
+#include "base/digits.h"
 #include "base/vec.h"
-#include "events/event_digits.h"
 
 #if FF_LANES > 1 || defined(FF_HAS_FMA)
 
-/* Adding this rounds to a whole number, and leaves that number in the low bits. */
-#define ROUNDER 0x1.8p52
-
 FF_INLINE ff_vec nearest_whole(ff_vec a) {
-    return (a + ROUNDER) - ROUNDER;
-}
-
-FF_INLINE ff_bits bits_of(ff_vec a) {
-    ff_bits bits;
-    memcpy(&bits, &a, sizeof bits);
-    return bits;
+    return (a + FF_ROUNDER) - FF_ROUNDER;
 }
 
 /* For a whole number from 0 to 2^32 - 1. */
 FF_INLINE ff_bits integer_of(ff_vec whole) {
-    return bits_of(whole + ROUNDER) & UINT32_MAX;
+    return ff_to_bits(whole + FF_ROUNDER) & UINT32_MAX;
 }
 
 /* Divides the whole number large + small by `unit`. `small` must be far less than that. */
@@ -43,7 +34,7 @@ FF_INLINE void store_words(uint64_t *to, ff_bits words) {
 FF_INLINE ff_bits halves_of(ff_vec whole) {
     /* The quotient is never within 5e-5 of a tie. */
     const ff_vec high = nearest_whole(ff_fma(whole, ff_splat(1e-4), ff_splat(5e-5 - 0.5)));
-    return integer_of(high) | bits_of(ff_fnma(high, ff_splat(1e4), whole) + ROUNDER) << 32;
+    return integer_of(high) | ff_to_bits(ff_fnma(high, ff_splat(1e4), whole) + FF_ROUNDER) << 32;
 }
 
 /* " 7." or " -7." */

@@ -1,12 +1,12 @@
-/* The event files' formatter, against the C library's. */
+/* The printer of decimals, against the C library's. */
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "base/digits.h"
 #include "base/error.h"
 #include "base/random.h"
-#include "events/event_digits.h"
 #include "support/check.h"
 
 /* Alone, and by each code path from a place in the vector that changes from call to call. */
@@ -25,6 +25,35 @@ static void assert_like_printf(double value) {
         *ff_put_spelled(text, &spelling, place) = '\0';
         assert_int_equal(text[0], ' ');
         assert_string_equal(text + 1, expected);
+    }
+}
+
+static void assert_digits_like_printf(double size, int count) {
+    char text[64], expected[64];
+    const ff_digits digits = ff_digits_of(size, count);
+    snprintf(expected, sizeof expected, "%#.*e", count - 1, size);
+    snprintf(text + 1, sizeof text - 1, "%llue%+03d", (unsigned long long)digits.whole,
+             digits.exponent);
+    text[0] = text[1];
+    text[1] = '.';
+    assert_string_equal(text, expected);
+}
+
+static void rounds_to_any_number_of_digits(void **state) {
+    (void)state;
+    for (int count = 1; count <= FF_ALL_DIGITS; count++) {
+        for (int power = -110; power <= 110; power++) {
+            assert_digits_like_printf(ldexp(1, power), count);
+            assert_digits_like_printf(nextafter(ldexp(1, power), 0), count);
+            assert_digits_like_printf(nextafter(pow(10, power), 0), count);
+        }
+        for (int odd = 1; odd < 400; odd += 2) /* ties */
+            assert_digits_like_printf(1 + ldexp(odd, -count), count);
+        for (uint32_t i = 0; i < 3000; i++) {
+            double uniforms[2];
+            ff_random_uniforms((ff_stream){.seed = 2}, (uint64_t)count, i, 0, uniforms);
+            assert_digits_like_printf((1 + uniforms[0]) * exp2(170 * uniforms[1] - 105), count);
+        }
     }
 }
 
@@ -84,7 +113,8 @@ static void writes_integers(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(writes_the_edges), cmocka_unit_test(writes_random_numbers),
-        cmocka_unit_test(vectors_take_the_usual_sizes), cmocka_unit_test(writes_integers)};
+        cmocka_unit_test(rounds_to_any_number_of_digits), cmocka_unit_test(writes_the_edges),
+        cmocka_unit_test(writes_random_numbers), cmocka_unit_test(vectors_take_the_usual_sizes),
+        cmocka_unit_test(writes_integers)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
