@@ -9,8 +9,8 @@
 
 #include <complex.h>
 
-#include "amplitude/running.h"
 #include "process/model.h"
+#include "process/running.h"
 
 /* The vectors come first. Chi and phi are the Goldstone bosons of the Z and the W. */
 typedef enum {

@@ -26,7 +26,7 @@ unsigned ff_line_roles(const ff_kinematics *k, ff_line line) {
     if (only != FF_ONLY_UNSET)
         roles &= beams == 2 ? allowed[only].beams : beams == 0 ? allowed[only].pair : 0;
     for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS && model->diagrams.without; boson++)
-        if (ff_model_drops(model, ff_boson_pdg(boson)))
+        if (ff_model_drops(model, ff_model_boson_row(model, ff_boson_pdg(boson))))
             roles &= ~(1U << boson);
     return roles;
 }

@@ -31,7 +31,7 @@ static ff_status read_bosons(ff_json at, unsigned *without, ff_error *error) {
         if (row == FF_COUNT(bosons))
             return FF_JSON_FAIL(at, error, "unknown boson \"%s\"; use H, Z, W, photon or gluon",
                                 ff_text_excerpt(word, shown));
-        *without |= 1U << bosons[row].pdg;
+        *without |= 1U << row;
     }
     return FF_OK;
 }
@@ -76,6 +76,6 @@ void ff_card_write_diagrams(ff_diagram_selection selection, ff_json_builder *jso
         ff_json_add_string(json, object, "only", pairs[selection.only - FF_ONLY_WW]);
     cJSON *without = selection.without ? ff_json_add_array(json, object, "without") : NULL;
     for (size_t k = 0; k < FF_COUNT(bosons); k++)
-        if (selection.without >> bosons[k].pdg & 1)
+        if (selection.without >> k & 1)
             ff_json_add_string(json, without, NULL, bosons[k].name);
 }

@@ -250,7 +250,7 @@ ff_status ff_card_change_model(ff_json at, ff_model *model, ff_error *error) {
     if (ff_json_has(preset)) {
         size_t row = 0;
         FF_TRY(ff_json_choice(preset, FF_NAMES(presets), &row, error));
-        ff_model_make_physical(model);
+        ff_model_apply_preset(model, FF_PRESET_PHYSICAL);
     }
     FF_TRY(read_numbers(at, model, error));
     FF_TRY(read_corrections(at, model, error));
@@ -324,9 +324,9 @@ void ff_card_write_model(const ff_card *card, ff_json_builder *json, cJSON *root
     ff_card_write_diagrams(model->diagrams, json, root);
     cJSON *object = ff_json_add_object(json, root, "model");
     ff_model start = ff_model_default();
-    if (model->physical) {
+    if (model->preset) {
         ff_json_add_string(json, object, "preset", presets[0]);
-        ff_model_make_physical(&start);
+        ff_model_apply_preset(&start, model->preset);
     }
     write_numbers(model, &start, json, object);
     write_ckm(model, json, object);
@@ -406,7 +406,7 @@ bool ff_models_differ(const ff_model *a, const ff_model *b, char field[FF_FIELD_
         numbers_differ(&x, &y, anomalies, FF_COUNT(anomalies), "model.anomalous", field) ||
         mixing_differs(a, b, field) || corrections_differ(a, b, field);
     if (differ) {
-        ff_card_name_field(a->physical != b->physical, field, "model.preset");
+        ff_card_name_field(a->preset != b->preset, field, "model.preset");
         return true;
     }
     return ff_card_name_field(a->diagrams.only != b->diagrams.only ||

@@ -14,22 +14,37 @@ static void write_particles(const int *codes, size_t count, ff_json_builder *jso
 /* The first member that is a class or an alias, or NULL. */
 static const ff_class *first_class(const ff_selector *members) {
     for (size_t m = 0; m < members->count; m++)
-        if (!ff_is_fermion(members->member[m].code))
+        if (!members->member[m].code || ff_is_class(members->member[m].code))
             return &members->member[m];
     return NULL;
 }
 
-static ff_status read_four(ff_json at, const ff_card *card, ff_selector *members, ff_error *error) {
+static ff_status read_state(ff_json at, const ff_card *card, ff_selector *members,
+                            ff_error *error) {
     FF_TRY(ff_card_read_members(at, card, members, error));
-    if (members->count != FF_FINALS)
-        return FF_JSON_FAIL(at, error,
-                            "a final state has 4 particles, and this has %zu; write it as "
-                            "[\"mu-\", \"vm~\", \"u\", \"d~\"]",
-                            members->count);
-    for (size_t m = 0; m < FF_FINALS; m++)
+    bool higgs = false;
+    for (size_t m = 0; m < members->count && m < FF_FINALS; m++) {
+        higgs |= ff_species_hold(members->member[m].species, FF_PDG_HIGGS);
         if (members->member[m].species & FF_SPECIES_PHOTON)
+            return FF_JSON_FAIL(at, error, "a final state has no photons; for those set beams.isr");
+        if (members->member[m].code == FF_PDG_HIGGS && members->count != FF_FINALS - 1)
             return FF_JSON_FAIL(at, error,
-                                "a final state has fermions only; for photons set beams.isr");
+                                "a Higgs boson goes with two fermions, as in \"mu- mu+ H\"; for "
+                                "its decay, list four fermions and leave out the H");
+    }
+    if (members->count != FF_FINALS && !(higgs && members->count == FF_FINALS - 1))
+        return FF_JSON_FAIL(
+            at, error,
+            "a final state has 4 particles, and this has %zu; write it as "
+            "[\"mu-\", \"vm~\", \"u\", \"d~\"], or as [\"mu-\", \"mu+\", \"H\"] for "
+            "a Higgs boson",
+            members->count);
+    /* A filled-in card writes the boson as H, which would be read back as the alias. */
+    ff_class named;
+    if (members->count < FF_FINALS && ff_class_find(&card->aliases, "H", &named) && !named.code)
+        return FF_JSON_FAIL(at, error,
+                            "the alias \"%s\" hides the Higgs boson's name; rename the alias",
+                            named.name);
     return FF_OK;
 }
 
@@ -37,7 +52,7 @@ static ff_status read_four(ff_json at, const ff_card *card, ff_selector *members
 static ff_status refuse_state(ff_json at, const ff_selector *members, const char *reason,
                               ff_error *error) {
     ff_species capitals = 0;
-    for (size_t m = 0; m < FF_FINALS; m++)
+    for (size_t m = 0; m < members->count; m++)
         capitals |= members->member[m].capitals;
     for (const char *letter = "UDSCB"; *letter; letter++) {
         const int pdg = ff_particle_find((const char[]){*letter, 0});
@@ -52,7 +67,7 @@ static ff_status refuse_state(ff_json at, const ff_selector *members, const char
 
 static ff_status add_state(ff_json at, const ff_card *card, const ff_selector *members,
                            ff_state_list *list, ff_error *error) {
-    int pdg[FF_FINALS];
+    int pdg[FF_FINALS] = {0};
     ff_error reason;
     if (first_class(members))
         return FF_JSON_FAIL(
@@ -60,7 +75,7 @@ static ff_status add_state(ff_json at, const ff_card *card, const ff_selector *m
             "\"%s\" is a class, and a final state needs particles, such as \"mu-\" or \"u~\"; "
             "give a charged lepton its sign, or use \"final_states\" for all states that fit",
             first_class(members)->name);
-    for (size_t m = 0; m < FF_FINALS; m++)
+    for (size_t m = 0; m < members->count; m++)
         pdg[m] = members->member[m].code;
     if (ff_state_check(pdg, &card->model, &reason) != FF_OK)
         return refuse_state(at, members, reason.message, error);
@@ -78,9 +93,11 @@ static ff_status add_state(ff_json at, const ff_card *card, const ff_selector *m
 
 /* Whether the state fills the members in some order, which `fitted` then has. */
 static bool fit_state(const int pdg[FF_FINALS], const ff_selector *members, int fitted[FF_FINALS]) {
-    unsigned fitting[FF_FINALS];
+    unsigned fitting[FF_FINALS] = {0};
     for (size_t m = 0; m < FF_FINALS; m++)
-        fitting[m] = ff_species_set(members->member[m].species, pdg);
+        for (unsigned k = 0; k < FF_FINALS; k++)
+            if (m < members->count ? ff_species_hold(members->member[m].species, pdg[k]) : !pdg[k])
+                fitting[m] |= 1U << k;
     /* Four digits to base 4 hold every permutation. */
     for (unsigned digits = 0; digits < 256; digits++) {
         unsigned used = 0;
@@ -95,12 +112,13 @@ static bool fit_state(const int pdg[FF_FINALS], const ff_selector *members, int 
     return false;
 }
 
-/* Adds every state that can be produced and that fits four classes. */
+/* Adds every state that can be produced and that fits the classes. */
 static ff_status add_fitting(ff_json at, const ff_card *card, const ff_selector *members,
                              ff_state_list *list, ff_error *error) {
     ff_state_list all = {0};
     bool found = false;
     ff_state_add_group(&all, ff_names_find(ff_state_groups(), "all"), &card->model);
+    ff_state_add_higgs_states(&all);
     for (size_t s = 0; s < all.count; s++) {
         int fitted[FF_FINALS];
         if (fit_state(all.pdg[s], members, fitted)) {
@@ -111,7 +129,8 @@ static ff_status add_fitting(ff_json at, const ff_card *card, const ff_selector 
     return found ? FF_OK
                  : refuse_state(at, members,
                                 "e+e- can produce no state that fits this; it needs two fermions "
-                                "and two antifermions, and `fourfold list` shows the final states",
+                                "and two antifermions, or one of each and H, and `fourfold list` "
+                                "shows the final states",
                                 error);
 }
 
@@ -129,7 +148,7 @@ static ff_status add_entry(ff_json at, const ff_card *card, bool first_pass, ff_
         return FF_OK;
     }
     ff_selector members;
-    FF_TRY(read_four(at, card, &members, error));
+    FF_TRY(read_state(at, card, &members, error));
     if (first_class(&members))
         return first_pass ? FF_OK : add_fitting(at, card, &members, list, error);
     return first_pass ? add_state(at, card, &members, list, error) : FF_OK;
@@ -166,13 +185,13 @@ static ff_status read_list(ff_json at, ff_card *card, ff_state_list *list, ff_er
 
 static ff_status read_one(ff_json at, const ff_card *card, ff_state_list *list, ff_error *error) {
     ff_selector members;
-    FF_TRY(read_four(at, card, &members, error));
+    FF_TRY(read_state(at, card, &members, error));
     return add_state(at, card, &members, list, error);
 }
 
 static bool is_one_particle(const cJSON *item) {
-    return cJSON_IsNumber(item) ||
-           (cJSON_IsString(item) && ff_is_fermion(ff_particle_find(item->valuestring)));
+    const int code = cJSON_IsString(item) ? ff_particle_find(item->valuestring) : 0;
+    return cJSON_IsNumber(item) || (code && !ff_is_class(code));
 }
 
 ff_status ff_card_read_states(ff_json root, ff_card *card, ff_error *error) {
@@ -210,7 +229,7 @@ void ff_card_write_states(const ff_card *card, ff_json_builder *json, cJSON *roo
     }
     cJSON *parent = card->inclusive ? ff_json_add_array(json, root, "final_states") : root;
     for (size_t s = 0; s < card->state_count; s++)
-        write_particles(card->states[s], FF_FINALS, json, parent,
+        write_particles(card->states[s], ff_state_size(card->states[s]), json, parent,
                         card->inclusive ? NULL : "final_state");
 }
 

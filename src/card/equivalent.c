@@ -7,7 +7,7 @@
 
 static bool same_kind(const ff_model *model, int x, int y) {
     return (x > 0) == (y > 0) && ff_charge3(x) == ff_charge3(y) &&
-           model->mass[abs(x)] == model->mass[abs(y)] &&
+           ff_model_mass(model, x) == ff_model_mass(model, y) &&
            ff_model_yukawa_mass(model, x) == ff_model_yukawa_mass(model, y) &&
            (abs(x) == FF_PDG_ELECTRON) == (abs(y) == FF_PDG_ELECTRON) &&
            ff_model_w_coupling(model, x, FF_PDG_ELECTRON) ==

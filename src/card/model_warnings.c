@@ -131,9 +131,9 @@ static void check_branching(const ff_card *card, const ff_options *options,
         {"W", "w_width", "set model.w_width to \"auto\"", FF_PDG_W, model->w_width, w_matters},
         {"Z", "z_width", "set model.z_width to \"auto\"", FF_PDG_Z, model->z_width, z_matters},
         {"Higgs", "higgs_width",
-         model->physical ? "lower model.yukawa_masses, or raise that width"
-                         : "set model.preset to \"physical\", or lower model.yukawa_masses.b "
-                           "(3.1 suits the Standard Model)",
+         model->preset ? "lower model.yukawa_masses, or raise that width"
+                       : "set model.preset to \"physical\", or lower model.yukawa_masses.b "
+                         "(3.1 suits the Standard Model)",
          FF_PDG_HIGGS, model->higgs_width, higgs_matters},
     };
     for (size_t b = 0; b < FF_COUNT(bosons); b++) {
@@ -152,7 +152,8 @@ static void check_gauge(const ff_card *card, const ff_options *options,
                         ff_model_warnings *warnings) {
     const ff_model *model = &card->model;
     const double energy = ff_card_sqrt_s(card) / model->w_mass;
-    const bool photon = ff_model_drops(model, FF_PDG_GAMMA), z = ff_model_drops(model, FF_PDG_Z);
+    const bool photon = ff_model_drops(model, FF_BOSON_PHOTON),
+               z = ff_model_drops(model, FF_BOSON_Z);
     const bool off_peak = model->diagrams.only == FF_ONLY_WW &&
                           (energy < w_pair_least_energy || energy > w_pair_most_energy);
     if (!((photon || z) && energy > 1) && !off_peak)

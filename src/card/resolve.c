@@ -9,9 +9,10 @@
 static void set_fermions(ff_process *process, const int listed[FF_FINALS]) {
     ff_state_order(listed, process->card_place);
     process->symmetry_factor = 1;
+    process->higgs = ff_state_has_higgs(listed) ? FF_HIGGS_SET : 0;
     for (size_t k = 0; k < FF_FINALS; k++) {
         process->pdg[k] = listed[process->card_place[k]];
-        process->mass[k] = process->model.mass[abs(process->pdg[k])];
+        process->mass[k] = process->higgs >> k & 1 ? 0 : process->model.mass[abs(process->pdg[k])];
         if (k > 0 && process->pdg[k] == process->pdg[k - 1])
             process->symmetry_factor *= 2;
     }

@@ -22,9 +22,12 @@ ff_model ff_model_default(void) {
 
 /* The Yukawa masses are those for which the tree-level width, with the QCD factor, gives the
  * Standard Model's branching ratios of a Higgs boson of 125 GeV: 0.58 to b and 0.029 to c. */
-void ff_model_make_physical(ff_model *model) {
+void ff_model_apply_preset(ff_model *model, ff_preset preset) {
     enum { CHARM = 4, BOTTOM = 5 };
-    model->physical = true;
+    model->preset = preset;
+    if (preset == FF_PRESET_NONE)
+        return;
+    model->electroweak_loops = preset == FF_PRESET_ONE_LOOP;
     model->fermi_constant = 1.1663787e-5;
     model->auto_z_width = model->auto_w_width = true;
     model->running_alpha = model->qcd_factor = model->coulomb = true;
@@ -38,6 +41,19 @@ static double fermi_constant_by_alpha(const ff_model *model) {
     return M_PI / (M_SQRT2 * model->w_mass * model->w_mass * ff_model_sin2_theta(model));
 }
 
+/* A dark photon has the couplings that a photon of its mass would have. */
+static void derive_new_boson(const ff_model *model, ff_new_boson *boson) {
+    const double running =
+        model->running_alpha ? ff_running_ratio_at(model->inverse_alpha, boson->mass * boson->mass)
+                             : 1;
+    const double e = sqrt(4 * M_PI * running / model->inverse_alpha);
+    for (int flavour = 1; flavour <= FF_PDG_LAST_FERMION && boson->dark_photon; flavour++)
+        boson->coupling[flavour][0] = boson->coupling[flavour][1] =
+            0.0 - boson->kinetic_mixing * e * ff_charge3(flavour) / 3;
+    if (boson->auto_width)
+        boson->width = ff_model_fermion_width(model, boson->pdg) + boson->invisible_width;
+}
+
 void ff_model_derive(ff_model *model) {
     if (model->fermi_constant > 0)
         model->inverse_alpha = fermi_constant_by_alpha(model) / model->fermi_constant;
@@ -45,6 +61,8 @@ void ff_model_derive(ff_model *model) {
         model->z_width = ff_model_fermion_width(model, FF_PDG_Z);
     if (model->auto_w_width)
         model->w_width = ff_model_fermion_width(model, FF_PDG_W);
+    for (size_t b = 0; b < model->new_boson_count; b++)
+        derive_new_boson(model, &model->new_bosons[b]);
     ff_anomalous_couplings *anomalous = &model->anomalous;
     const double sin2 = ff_model_sin2_theta(model);
     if (!anomalous->own_dkappa_z)
@@ -68,58 +86,16 @@ double ff_model_qcd_factor(const ff_model *model) {
 }
 
 double ff_model_yukawa_mass(const ff_model *model, int pdg) {
-    return model->own_yukawa[abs(pdg)] ? model->yukawa_mass[abs(pdg)] : model->mass[abs(pdg)];
-}
-
-/* Each of the three widths is in units of G_F M^3 / (6 sqrt(2) pi), and lacks the factor of phase
- * space. x and y are the squares of the fermions' masses over the boson's. */
-
-static double w_strength(const ff_model *model, int pdg_a, int pdg_b, double x, double y) {
-    const double mixing = ff_model_w_coupling(model, pdg_a, pdg_b);
-    return mixing * mixing * (1 - (x + y) / 2 - (x - y) * (x - y) / 2);
-}
-
-static double z_strength(const ff_model *model, int flavour, double x) {
-    const double axial = flavour % 2 == 0 ? 0.5 : -0.5;
-    const double vector = axial - 2 * ff_model_sin2_theta(model) * ff_charge3(flavour) / 3;
-    return vector * vector * (1 + 2 * x) + axial * axial * (1 - 4 * x);
-}
-
-static double higgs_strength(const ff_model *model, int flavour, double x) {
-    const double ratio = ff_model_yukawa_mass(model, flavour) / model->higgs_mass;
-    return 1.5 * ratio * ratio * (1 - 4 * x);
-}
-
-double ff_model_partial_width(const ff_model *model, int boson, int pdg_a, int pdg_b) {
-    const int a = abs(pdg_a), b = abs(pdg_b);
-    const double mass = boson == FF_PDG_W   ? model->w_mass
-                        : boson == FF_PDG_Z ? model->z_mass
-                                            : model->higgs_mass;
-    if (model->mass[a] + model->mass[b] >= mass || (boson != FF_PDG_W && a != b))
+    if (!ff_is_fermion(pdg))
         return 0;
-    const double x = model->mass[a] * model->mass[a] / (mass * mass);
-    const double y = model->mass[b] * model->mass[b] / (mass * mass);
-    const double strength = boson == FF_PDG_W   ? w_strength(model, a, b, x, y)
-                            : boson == FF_PDG_Z ? z_strength(model, a, x)
-                                                : higgs_strength(model, a, x);
-    const double unit = ff_model_fermi_constant(model) * mass * mass * mass / (6 * M_SQRT2 * M_PI);
-    const double colours = ff_is_quark(a) ? 3 * ff_model_qcd_factor(model) : 1;
-    return unit * colours * strength * sqrt(fmax(0, (1 - x - y) * (1 - x - y) - 4 * x * y));
-}
-
-double ff_model_fermion_width(const ff_model *model, int boson) {
-    double sum = 0;
-    for (int a = 1; a <= FF_PDG_LAST_FERMION; a++)
-        for (int b = a; b <= FF_PDG_LAST_FERMION; b++)
-            if (ff_is_fermion(a) && ff_is_fermion(b))
-                sum += ff_model_partial_width(model, boson, a, b);
-    return sum;
+    return model->own_yukawa[abs(pdg)] ? model->yukawa_mass[abs(pdg)] : model->mass[abs(pdg)];
 }
 
 double ff_model_w_coupling(const ff_model *model, int pdg_a, int pdg_b) {
     const int upper = abs(pdg_a % 2 == 0 ? pdg_a : pdg_b);
     const int lower = abs(pdg_a % 2 == 0 ? pdg_b : pdg_a);
-    if (upper % 2 != 0 || lower % 2 == 0 || ff_is_quark(upper) != ff_is_quark(lower))
+    if (!ff_is_fermion(upper) || !ff_is_fermion(lower) || upper % 2 != 0 || lower % 2 == 0 ||
+        ff_is_quark(upper) != ff_is_quark(lower))
         return 0;
     if (!ff_is_quark(upper))
         return upper == lower + 1;

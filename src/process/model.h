@@ -3,13 +3,13 @@
 #define FF_PROCESS_MODEL_H
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdlib.h>
+
+#include "process/running.h"
 
 enum { FF_PDG_ELECTRON = 11, FF_PDG_LAST_FERMION = 16 };
 enum { FF_PDG_GLUON = 21, FF_PDG_GAMMA, FF_PDG_Z, FF_PDG_W, FF_PDG_HIGGS };
-
-/* 1 / alpha for a real photon. */
-#define FF_THOMSON_INVERSE_ALPHA 137.036
 
 /* The departures of the triple gauge couplings from the Standard Model's. */
 typedef struct {
@@ -20,10 +20,54 @@ typedef struct {
 /* The two bosons that the beams must annihilate into. */
 typedef enum { FF_ONLY_UNSET, FF_ONLY_WW, FF_ONLY_ZZ, FF_ONLY_ZH } ff_boson_pair;
 
+/* The rows of the table of bosons, which ff_model_boson reads. A card's own bosons follow those of
+ * the Standard Model. In a set of bosons, bit k stands for row k. */
+enum {
+    FF_BOSON_HIGGS,
+    FF_BOSON_Z,
+    FF_BOSON_W,
+    FF_BOSON_PHOTON,
+    FF_BOSON_GLUON,
+    FF_STANDARD_BOSONS
+};
+enum {
+    FF_MAX_NEW_BOSONS = 4,
+    FF_MAX_BOSONS = FF_STANDARD_BOSONS + FF_MAX_NEW_BOSONS,
+    FF_MAX_PAIR_ORIGINS = 3, /* a diagram has three fermion lines */
+    FF_MODEL_NAME_SIZE = 32
+};
+
+/* A fermion line that must be the end of one of some bosons. */
+typedef struct {
+    unsigned bosons;
+    bool from_beam; /* its first end is a beam, and not a final fermion */
+    struct {
+        char name[FF_MODEL_NAME_SIZE]; /* the card's word */
+        uint32_t species;              /* an ff_species */
+    } ends[2];
+} ff_pair_origin;
+
 typedef struct {
     ff_boson_pair only;
-    unsigned without; /* bit k drops the boson whose PDG code is k */
+    unsigned without, with; /* sets of bosons */
+    size_t pair_count;
+    ff_pair_origin pairs[FF_MAX_PAIR_ORIGINS];
 } ff_diagram_selection;
+
+/* A neutral, colourless boson that a card adds. It couples to fermions alone. */
+typedef struct {
+    char name[FF_MODEL_NAME_SIZE]; /* letters, digits and underscores */
+    int pdg, spin;
+    double mass, width;
+    double invisible_width; /* a part of a derived width */
+    bool auto_width;
+    bool dark_photon; /* its couplings are derived from `kinetic_mixing` */
+    double kinetic_mixing;
+    /* By flavour: left and right for spin 1, scalar and pseudoscalar for spin 0. */
+    double coupling[FF_PDG_LAST_FERMION + 1][2];
+} ff_new_boson;
+
+typedef enum { FF_PRESET_NONE, FF_PRESET_PHYSICAL, FF_PRESET_ONE_LOOP } ff_preset;
 
 /* All that the amplitude depends on beside the particles and the beams. It may be copied. After a
  * change, ff_model_derive brings the derived fields up to date. */
@@ -39,15 +83,19 @@ typedef struct {
     bool ckm_from_magnitudes;        /* so `ckm` need not be unitary */
     bool own_yukawa[FF_PDG_LAST_FERMION + 1];
     double yukawa_mass[FF_PDG_LAST_FERMION + 1]; /* where own_yukawa is set */
-    bool running_alpha, qcd_factor, coulomb;
-    bool physical; /* it started from that preset */
+    /* Added to the widths of the Higgs boson, the Z and the W at fixed branching ratios. */
+    double width_shift[FF_BOSON_W + 1];
+    bool running_alpha, qcd_factor, coulomb, electroweak_loops;
+    ff_preset preset; /* that it started from */
+    size_t new_boson_count;
+    ff_new_boson new_bosons[FF_MAX_NEW_BOSONS];
     ff_anomalous_couplings anomalous;
     ff_diagram_selection diagrams;
 } ff_model;
 
 ff_model ff_model_default(void);
-/* Puts in the settings of the preset "physical". */
-void ff_model_make_physical(ff_model *model);
+/* Puts in the settings of a preset. */
+void ff_model_apply_preset(ff_model *model, ff_preset preset);
 void ff_model_derive(ff_model *model);
 
 /* The derived parameters that tell users which scheme they got; G_F in GeV^-2. */
@@ -58,8 +106,24 @@ double ff_model_qcd_factor(const ff_model *model);
 /* The mass in a fermion's coupling to the Higgs boson. */
 double ff_model_yukawa_mass(const ff_model *model, int pdg);
 
-/* The width of a Z, W or Higgs boson into a pair of these flavours, and into all fermion pairs, as
- * the model's couplings and QCD factor give them. */
+/* One row of the table of bosons. */
+typedef struct {
+    const char *name; /* as in a card; it may point into the model */
+    int pdg, spin;
+    double mass, width;
+    /* What the partial widths are multiplied by, so that they follow a shift of the width. */
+    double decay_factor;
+} ff_boson_info;
+
+static inline size_t ff_model_boson_count(const ff_model *model) {
+    return FF_STANDARD_BOSONS + model->new_boson_count;
+}
+ff_boson_info ff_model_boson(const ff_model *model, size_t row);
+/* The row of the boson with this PDG code, of either sign, or ff_model_boson_count. */
+size_t ff_model_boson_row(const ff_model *model, int pdg);
+
+/* The width of the boson with the PDG code `boson` into a pair of these flavours, and into all
+ * fermion pairs, as the model's couplings and QCD factor give them before any shift. */
 double ff_model_partial_width(const ff_model *model, int boson, int pdg_a, int pdg_b);
 double ff_model_fermion_width(const ff_model *model, int boson);
 
@@ -71,31 +135,34 @@ double ff_model_inner_coupling(const ff_model *model, int pdg_a, int inner, int 
 /* The same, summed over the inner flavours of this mass. */
 double ff_model_two_w_coupling(const ff_model *model, int pdg_a, int pdg_b, double mass);
 
-static inline bool ff_model_drops(const ff_model *model, int boson) {
-    return model->diagrams.without >> boson & 1;
+static inline bool ff_model_drops(const ff_model *model, size_t row) {
+    return model->diagrams.without >> row & 1;
 }
 /* Whether the selection keeps the diagrams in which a fermion decays to three through a W. */
 static inline bool ff_model_has_fermion_decays(const ff_model *model) {
-    return model->diagrams.only == FF_ONLY_UNSET && !ff_model_drops(model, FF_PDG_W);
+    return model->diagrams.only == FF_ONLY_UNSET && !ff_model_drops(model, FF_BOSON_W);
 }
 
-/* As in a card: "mu-", "vm~". */
+/* As in a card: "mu-", "vm~", "H". The code 0, of an empty slot, has the name "". */
 const char *ff_particle_name(int pdg);
 
 static inline bool ff_is_quark(int pdg) {
-    return abs(pdg) <= 6;
+    return pdg != 0 && abs(pdg) <= 6;
 }
 static inline bool ff_is_fermion(int pdg) {
-    return pdg != 0 &&
-           (ff_is_quark(pdg) || (abs(pdg) >= FF_PDG_ELECTRON && abs(pdg) <= FF_PDG_LAST_FERMION));
+    return ff_is_quark(pdg) || (abs(pdg) >= FF_PDG_ELECTRON && abs(pdg) <= FF_PDG_LAST_FERMION);
 }
 static inline bool ff_is_neutrino(int pdg) {
-    return !ff_is_quark(pdg) && pdg % 2 == 0;
+    return ff_is_fermion(pdg) && !ff_is_quark(pdg) && pdg % 2 == 0;
 }
-/* Three times the electric charge. */
+/* Three times the electric charge of a fermion; 0 for any other code. */
 static inline int ff_charge3(int pdg) {
     const int upper = ff_is_quark(pdg) ? 2 : 0;
-    return (pdg % 2 == 0 ? upper : upper - 3) * (pdg > 0 ? 1 : -1);
+    return ff_is_fermion(pdg) ? (pdg % 2 == 0 ? upper : upper - 3) * (pdg > 0 ? 1 : -1) : 0;
+}
+/* The mass of a final particle, or 0 for an empty slot. */
+static inline double ff_model_mass(const ff_model *model, int pdg) {
+    return pdg == FF_PDG_HIGGS ? model->higgs_mass : model->mass[abs(pdg)];
 }
 
 #endif

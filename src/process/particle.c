@@ -14,7 +14,8 @@
 
 enum { FERMIONS = 22, WORD_SIZE = 32 };
 
-/* In the fixed order: the final fermions, then the classes with the flavours that they hold. */
+/* In the fixed order: the final fermions, the Higgs boson, then the classes with the flavours that
+ * they hold. */
 static const struct {
     const char *name;
     int code;
@@ -42,6 +43,7 @@ static const struct {
     {"s~", -3, 0},
     {"c~", -4, 0},
     {"b~", -5, 0},
+    {"H", FF_PDG_HIGGS, 0},
     {"e", FF_CLASS_ELECTRON, FLAVOUR(11)},
     {"mu", FF_FIRST_CLASS + 1, FLAVOUR(13)},
     {"tau", FF_FIRST_CLASS + 2, FLAVOUR(15)},
@@ -68,6 +70,8 @@ static const spelling charge_marks[] = {{"-", 1}, {"+", -1}, {"minus", 1}, {"plu
 static const spelling bar_marks[] = {{"", 1}, {"~", -1}, {"bar", -1}, {"b", -1}};
 static const spelling whole_words[] = {
     {"positron", -11},
+    {"higgs", FF_PDG_HIGGS},
+    {"h0", FF_PDG_HIGGS},
     {"leptons", FF_FIRST_CLASS + 3},
     {"neutrinos", FF_FIRST_CLASS + 4},
     {"quarks", FF_FIRST_CLASS + 5},
@@ -136,6 +140,8 @@ static int from_family(const char *word) {
 static int from_number(double number) {
     if (number == FF_PDG_GAMMA)
         return FF_CLASS_PHOTON;
+    if (number == FF_PDG_HIGGS)
+        return FF_PDG_HIGGS;
     for (int pdg = 1; pdg <= FF_PDG_LAST_FERMION; pdg++)
         if (ff_is_fermion(pdg) && (number == pdg || number == -pdg))
             return (int)number;
@@ -172,24 +178,32 @@ const char *ff_particle_name(int pdg) {
     const size_t rank = ff_particle_rank(pdg);
     if (rank < FF_COUNT(rows))
         return rows[rank].name;
-    return pdg == FF_PDG_TOP ? "t" : pdg == -FF_PDG_TOP ? "t~" : "?";
+    return pdg == FF_PDG_TOP ? "t" : pdg == -FF_PDG_TOP ? "t~" : pdg ? "?" : "";
 }
 
 ff_species ff_particle_species(int code) {
     const size_t rank = ff_particle_rank(code);
     if (rank < FERMIONS)
         return 1U << rank;
-    ff_species species = code == FF_CLASS_PHOTON ? FF_SPECIES_PHOTON : 0;
+    if (code == FF_CLASS_PHOTON || code == FF_PDG_HIGGS)
+        return code == FF_PDG_HIGGS ? FF_SPECIES_HIGGS : FF_SPECIES_PHOTON;
+    ff_species species = 0;
     for (size_t k = 0; k < FERMIONS && rank < FF_COUNT(rows); k++)
         if (rows[rank].flavours & FLAVOUR(abs(rows[k].code)))
             species |= 1U << k;
     return species;
 }
 
+bool ff_species_hold(ff_species species, int pdg) {
+    const ff_species fermions = FF_SPECIES_PHOTON - 1;
+    return (species & ff_particle_species(pdg)) ||
+           (pdg == FF_PDG_HIGGS && (species & fermions) == fermions);
+}
+
 void ff_species_text(ff_species species, ff_species capitals, char text[FF_SPECIES_TEXT_SIZE]) {
     text[0] = 0;
-    for (size_t k = 0; k <= FERMIONS; k++) {
-        const char *name = k < FERMIONS ? rows[k].name : "photon";
+    for (size_t k = 0; k <= FERMIONS + 1; k++) {
+        const char *name = k < FERMIONS ? rows[k].name : k == FERMIONS ? "photon" : "H";
         const char capital[] = {(char)(name[0] - 'a' + 'A'), 0};
         const size_t used = strlen(text);
         /* One E stands for e- and e+. */
@@ -217,8 +231,8 @@ static const struct {
     {" j jet jets q q~ qbar antiquark antiquarks l l+ l- lep vl vl~ antineutrino antilepton ",
      "say which particles it stands for in \"aliases\", as in \"aliases\": {\"j\": \"u d s c u~ d~ "
      "s~ c~\", \"l-\": \"e- mu-\"}"},
-    {" w w+ w- wp wm z z0 h h0 higgs g gl gluon ",
-     "only fermions are final; select those that it decays to, as in [\"u\", \"d~\"]"},
+    {" w w+ w- wp wm z z0 g gl gluon ", "only fermions and the Higgs boson are final; select those "
+                                        "that it decays to, as in [\"u\", \"d~\"]"},
 };
 
 void ff_particle_advise(const char *word, char advice[FF_ADVICE_SIZE]) {
@@ -233,7 +247,7 @@ void ff_particle_advise(const char *word, char advice[FF_ADVICE_SIZE]) {
     size_t row = 0;
     while (row < FF_COUNT(foreign_words) && !strstr(foreign_words[row].words, spaced))
         row++;
-    ff_species_text(FF_SPECIES_PHOTON - 1, 0, all);
+    ff_species_text(FF_SPECIES_HIGGS | (FF_SPECIES_PHOTON - 1), 0, all);
     ff_text_excerpt(word, shown);
     if (row < FF_COUNT(foreign_words))
         ff_format(advice, FF_ADVICE_SIZE, "unknown particle \"%s\"; %s", shown,

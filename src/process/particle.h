@@ -18,9 +18,10 @@ static inline bool ff_is_class(int code) {
     return code >= FF_FIRST_CLASS;
 }
 
-/* Kinds of particle, as a mask: a bit for each of the 22 final fermions, and one for photons. */
+/* Kinds of particle, as a mask: a bit for each of the 22 final fermions, one for photons and one
+ * for the Higgs boson. */
 typedef uint32_t ff_species;
-enum { FF_SPECIES_PHOTON = 1 << 22, FF_SPECIES_TEXT_SIZE = 128 };
+enum { FF_SPECIES_PHOTON = 1 << 22, FF_SPECIES_HIGGS = 1 << 23, FF_SPECIES_TEXT_SIZE = 128 };
 
 /* The particle or class that `word` names in any known spelling or by its PDG code; 0 if none. The
  * top quark is named too, though it is no final fermion. */
@@ -29,6 +30,9 @@ int ff_particle_find(const char *word);
 size_t ff_particle_rank(int code);
 /* What a particle or class holds; 0 for any other code. */
 ff_species ff_particle_species(int code);
+/* Whether the species hold this particle. Those that hold every fermion, as "all" does, hold the
+ * Higgs boson too. */
+bool ff_species_hold(ff_species species, int pdg);
 /* Their names, with spaces between. Those among `capitals` are written as lone capitals. */
 void ff_species_text(ff_species species, ff_species capitals, char text[FF_SPECIES_TEXT_SIZE]);
 

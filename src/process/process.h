@@ -40,12 +40,18 @@ typedef struct {
     double mass;
 } ff_decay_pole;
 
+/* The state f f~ H has four finals too. The last two are massless stand-ins, whose summed momentum
+ * is the Higgs boson's, and whose pair mass is always model.higgs_mass. Nothing may depend on how
+ * they share that momentum. Their codes are FF_PDG_HIGGS and 0. */
+enum { FF_HIGGS_SET = 12, FF_HIGGS_SLOT = 2, FF_EMPTY_SLOT = 3 };
+
 typedef struct {
     /* The final fermions in one fixed order, whatever order the card has: that of e- e+ mu- mu+
      * tau- tau+ ve vm vt ve~ vm~ vt~ u d s c b u~ d~ s~ c~ b~. */
     int pdg[FF_FINALS];
     double mass[FF_FINALS];
-    int card_place[FF_FINALS]; /* where the card lists each */
+    int card_place[FF_FINALS]; /* where the card lists each; an empty slot is the last */
+    unsigned higgs;            /* FF_HIGGS_SET in the state f f~ H, and otherwise 0 */
     double symmetry_factor;    /* 1, 2 or 4: the cross section is divided by it */
 
     ff_model model;
@@ -74,8 +80,15 @@ typedef struct {
 /* The summed momentum of the beams before any radiation: its E + pz (side 0) or E - pz (side 1). */
 double ff_process_total(const ff_process *process, size_t side);
 
-/* The sum of the masses of a set of fermions. */
+/* The sum of the masses of a set of fermions, and of the Higgs boson if it holds both stand-ins. */
 double ff_process_threshold(const ff_process *process, unsigned set);
+
+/* E, px, py and pz of the beams and then of the finals in the card's order, as callers see them:
+ * the Higgs boson in one slot, and zeros in the empty one. */
+void ff_process_momenta(const ff_process *process, const ff_points *points, size_t point,
+                        double momenta[FF_PARTICLES][4]);
+/* The codes of the finals in that order. */
+void ff_process_listed(const ff_process *process, int listed[FF_FINALS]);
 
 enum { FF_STATE_NAME_SIZE = 24 };
 

@@ -14,8 +14,9 @@ enum { LINES = 3, NEUTRAL = 1, CHARGED = 2 };
 static const int flavours[] = {11, 13, 15, 12, 14, 16, 2, 1, 3, 4, 5};
 
 void ff_state_name(const int pdg[FF_FINALS], char name[FF_STATE_NAME_SIZE]) {
-    ff_format(name, FF_STATE_NAME_SIZE, "%s %s %s %s", ff_particle_name(pdg[0]),
-              ff_particle_name(pdg[1]), ff_particle_name(pdg[2]), ff_particle_name(pdg[3]));
+    ff_format(name, FF_STATE_NAME_SIZE, "%s %s %s%s%s", ff_particle_name(pdg[0]),
+              ff_particle_name(pdg[1]), ff_particle_name(pdg[2]), pdg[3] ? " " : "",
+              ff_particle_name(pdg[3]));
 }
 
 void ff_state_order(const int pdg[FF_FINALS], int place[FF_FINALS]) {
@@ -65,7 +66,20 @@ static unsigned kind_of_lines(const ff_model *model, const int from[LINES], cons
     return kept || joined_by_two_ws(model, from[other], to[other]) ? CHARGED : 0;
 }
 
+/* The Higgs boson goes with a fermion and its antiparticle. W fusion makes the electron's neutrino.
+ */
+static unsigned kinds_with_higgs(const int pdg[FF_FINALS]) {
+    int place[FF_FINALS];
+    ff_state_order(pdg, place);
+    const int fermion = pdg[place[0]];
+    if (pdg[place[FF_HIGGS_SLOT]] != FF_PDG_HIGGS || pdg[place[1]] != -fermion)
+        return 0;
+    return fermion == FF_PDG_ELECTRON + 1 ? NEUTRAL | CHARGED : NEUTRAL;
+}
+
 static unsigned kinds_of_diagram(const int pdg[FF_FINALS], const ff_model *model) {
+    if (ff_state_has_higgs(pdg))
+        return kinds_with_higgs(pdg);
     int from[FF_FINALS + 1] = {FF_PDG_ELECTRON}, to[FF_FINALS + 1] = {FF_PDG_ELECTRON};
     int starts = 1, ends = 1;
     for (int k = 0; k < FF_FINALS; k++) {
@@ -89,6 +103,8 @@ bool ff_state_has_w(const int pdg[FF_FINALS], const ff_model *model) {
 }
 
 static const char *obstacle(const int pdg[FF_FINALS]) {
+    if (ff_state_has_higgs(pdg))
+        return "one Higgs boson goes with a fermion and its own antiparticle, as in mu- mu+ H";
     /* Quarks first, then each lepton family. */
     static const char *const unbalanced[] = {
         "it needs as many antiquarks as quarks",
@@ -175,6 +191,11 @@ void ff_state_add_group(ff_state_list *list, size_t group, const ff_model *model
             if (groups[group].holds[test](pdg, model))
                 ff_state_add(list, pdg);
         }
+}
+
+void ff_state_add_higgs_states(ff_state_list *list) {
+    for (size_t k = 0; k < FF_COUNT(flavours); k++)
+        ff_state_add(list, (const int[]){flavours[k], -flavours[k], FF_PDG_HIGGS, 0});
 }
 
 static ff_status list_as_json(const ff_state_list *list, const ff_model *model, char **text,

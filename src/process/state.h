@@ -13,6 +13,14 @@ typedef struct {
     int pdg[FF_MAX_STATES][FF_FINALS];
 } ff_state_list;
 
+/* The state f f~ H has three codes and then 0. */
+static inline bool ff_state_has_higgs(const int pdg[FF_FINALS]) {
+    return pdg[FF_EMPTY_SLOT] == 0;
+}
+static inline size_t ff_state_size(const int pdg[FF_FINALS]) {
+    return ff_state_has_higgs(pdg) ? FF_FINALS - 1 : FF_FINALS;
+}
+
 /* Fermion k of the fixed order is pdg[place[k]]. */
 void ff_state_order(const int pdg[FF_FINALS], int place[FF_FINALS]);
 /* Whether they hold the same particles, in any order. */
@@ -28,8 +36,10 @@ size_t ff_state_find(const ff_state_list *list, const int pdg[FF_FINALS]);
 /* Appends a state that can be produced, unless the list has it. */
 void ff_state_add(ff_state_list *list, const int pdg[FF_FINALS]);
 
-/* "all", "WW" and "ZZ". */
+/* "all" (those of four fermions), "WW" and "ZZ". */
 ff_names ff_state_groups(void);
 void ff_state_add_group(ff_state_list *list, size_t group, const ff_model *model);
+/* Appends f f~ H for every flavour. */
+void ff_state_add_higgs_states(ff_state_list *list);
 
 #endif

@@ -95,7 +95,9 @@ static ff_status create(const ff_card *card, size_t state, const ff_mixture *mix
                         .factor = options->factor,
                         .factor_user = options->factor_user,
                         .cut = options->cut,
-                        .cut_user = options->cut_user};
+                        .cut_user = options->cut_user,
+                        .margin = options->margin,
+                        .margin_user = options->margin_user};
     const ff_status status = equip(made, state, mixture, light_electron, for_run, options, error);
     if (status == FF_OK)
         *source = made;
@@ -132,14 +134,9 @@ void ff_source_free(ff_source *source) {
 
 ff_batch ff_source_batch(const ff_process *process, const ff_points *points, double *momenta) {
     ff_batch batch = {.count = points->count, .momenta = momenta};
-    for (size_t k = 0; k < FF_PARTICLES; k++) {
-        const size_t place =
-            k < FF_BEAMS ? k : FF_BEAMS + (size_t)process->card_place[k - FF_BEAMS];
-        if (k >= FF_BEAMS)
-            batch.pdg[place - FF_BEAMS] = process->pdg[k - FF_BEAMS];
-        for (size_t i = 0; i < points->count; i++)
-            ff_track_get(&points->p[k], i, momenta + i * DOUBLES_A_POINT + place * 4);
-    }
+    ff_process_listed(process, batch.pdg);
+    for (size_t i = 0; i < points->count; i++)
+        ff_process_momenta(process, points, i, (double(*)[4])(momenta + i * DOUBLES_A_POINT));
     return batch;
 }
 
@@ -148,9 +145,10 @@ size_t ff_source_scratch_size(const ff_source *source, size_t count) {
     for (size_t v = 0; v < source->variation_count; v++)
         if (ff_amplitude_scratch_size(source->varied[v]) > own)
             own = ff_amplitude_scratch_size(source->varied[v]);
-    /* A user's function gets the momenta, and gives one number for each point. */
+    /* A user's function gets the momenta, and gives one number for each point. A cut's verdict
+     * becomes a second. */
     const size_t batch = source->integrand || source->factor || source->cut
-                             ? count * (DOUBLES_A_POINT + 1) * sizeof(double)
+                             ? count * (DOUBLES_A_POINT + 2) * sizeof(double)
                              : 0;
     return own > batch ? own : batch;
 }
@@ -215,18 +213,38 @@ ff_status ff_source_integrand(const ff_source *source, const ff_points *points, 
     return ff_source_integrands(source, points, 0, scratch, values, error);
 }
 
-ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, void *scratch,
-                             unsigned char *keep, ff_error *error) {
+ff_status ff_source_user_margin(const ff_source *source, const ff_points *points, void *scratch,
+                                double *margins, ff_error *error) {
     const ff_batch batch = ff_source_batch(source->process, points, scratch);
-    int *verdict = (int *)((double *)scratch + batch.count * DOUBLES_A_POINT);
+    if (source->margin)
+        return call_user(source->margin, source->margin_user, "cut's margin", &batch, margins,
+                         error);
+    int *verdict = (int *)((double *)scratch + batch.count * (DOUBLES_A_POINT + 1));
     for (size_t i = 0; i < batch.count; i++)
         verdict[i] = 1;
     const int code = source->cut(&batch, verdict, source->cut_user);
     if (code != 0)
         return FF_FAIL(error, FF_CALLBACK_FAILED, "the user's cut returned the error %d", code);
     for (size_t i = 0; i < batch.count; i++)
-        keep[i] = verdict[i] != 0;
+        margins[i] = verdict[i] ? 1 : -1;
     return FF_OK;
+}
+
+ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, void *scratch,
+                             unsigned char *keep, ff_error *error) {
+    double *margins = (double *)scratch + points->count * DOUBLES_A_POINT;
+    FF_TRY(ff_source_user_margin(source, points, scratch, margins, error));
+    for (size_t i = 0; i < points->count; i++)
+        keep[i] = margins[i] >= 0;
+    return FF_OK;
+}
+
+void ff_source_label(const ff_source *source, const ff_points *points, const double *uniforms,
+                     bool with_origins, void *scratch, ff_event_labels *labels, double *ratios) {
+    (with_origins ? ff_amplitude_label : ff_amplitude_helicities)(
+        source->amplitude, source->simd, points, uniforms, scratch, labels);
+    for (size_t k = 0; k < points->count * source->variation_count; k++)
+        ratios[k] = 1;
 }
 
 double ff_source_integrand_cost(const ff_source *source) {

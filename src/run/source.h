@@ -17,7 +17,8 @@ typedef struct {
     ff_integrand_fn integrand; /* a user's, or the plugin's */
     ff_factor_fn factor;
     ff_cut_fn cut;
-    void *integrand_user, *factor_user, *cut_user;
+    ff_margin_fn margin; /* if this is set too, `cut` gives its signs */
+    void *integrand_user, *factor_user, *cut_user, *margin_user;
     void *plugin;
     ff_sampler *sampler;
 } ff_source;
@@ -50,6 +51,18 @@ ff_status ff_source_integrands(const ff_source *source, const ff_points *points,
 /* Clears keep[i] for the points that the user's cut function drops. The source must have one. */
 ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, void *scratch,
                              unsigned char *keep, ff_error *error);
+/* How far each point is inside the user's cut: negative for those that it drops. A cut that gives
+ * no margins has 1 and -1. The source must have one. */
+ff_status ff_source_user_margin(const ff_source *source, const ff_points *points, void *scratch,
+                                double *margins, ff_error *error);
+
+/* Draws the labels of points in the collision frame, as ff_amplitude_label does, or only their
+ * helicities. The source must have `labels` and an amplitude. A variation draws the same labels
+ * with another probability: ratios[i * variation_count + v] gets what the weight of point i under
+ * variation v must be multiplied by for that. `scratch` needs ff_source_scratch_size(source, 0)
+ * bytes. */
+void ff_source_label(const ff_source *source, const ff_points *points, const double *uniforms,
+                     bool with_origins, void *scratch, ff_event_labels *labels, double *ratios);
 
 /* The counted work of the integrand for a point, in the units of ff_sampler_density_cost. */
 double ff_source_integrand_cost(const ff_source *source);

@@ -1,6 +1,9 @@
 /* The coupling of a photon of virtuality Q^2 = |q^2|, over that of the model. */
-#ifndef FF_AMPLITUDE_RUNNING_H
-#define FF_AMPLITUDE_RUNNING_H
+#ifndef FF_PROCESS_RUNNING_H
+#define FF_PROCESS_RUNNING_H
+
+/* 1 / alpha for a real photon. */
+#define FF_THOMSON_INVERSE_ALPHA 137.036
 
 enum { FF_RUNNING_DEGREE = 8 };
 
@@ -11,5 +14,6 @@ typedef struct {
 } ff_running_ratio;
 
 ff_running_ratio ff_running_ratio_of(double inverse_alpha);
+double ff_running_ratio_at(double inverse_alpha, double q2);
 
 #endif

@@ -9,10 +9,9 @@
  *
  * Each photon leaves a line of two external fermions, and the diagrams that share it are invariant
  * under U(1) by themselves. A factor on its propagator therefore keeps that invariance exact. */
-#include "amplitude/running.h"
+#include "process/running.h"
 
 #include "base/error.h"
-#include "process/model.h"
 
 /* In GeV: above the masses of the fermions that alpha runs by, and well below the W's. */
 static const double handover = 25;
@@ -42,4 +41,14 @@ ff_running_ratio ff_running_ratio_of(double inverse_alpha) {
         ratio.denominator[n] = below[n] + high;
     }
     return ratio;
+}
+
+double ff_running_ratio_at(double inverse_alpha, double q2) {
+    const ff_running_ratio ratio = ff_running_ratio_of(inverse_alpha);
+    double above = 0, below = 0;
+    for (size_t n = FF_RUNNING_DEGREE + 1; n-- > 0;) {
+        above = above * q2 + ratio.numerator[n];
+        below = below * q2 + ratio.denominator[n];
+    }
+    return above / below;
 }
