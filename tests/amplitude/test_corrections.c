@@ -32,7 +32,7 @@ static void each_colourless_quark_pair_takes_the_qcd_factor(void **state) {
     } cases[] = {{{13, -13, 14, -14}, 0}, {{13, -14, 2, -1}, 1}, {{2, 1, -2, -1}, 2}};
     for (size_t c = 0; c < FF_COUNT(cases); c++) {
         ff_process plain = collision_process(cases[c].pdg);
-        plain.model.diagrams.without = 1 << FF_PDG_GLUON;
+        plain.model.diagrams.without = 1 << FF_BOSON_GLUON;
         ff_process corrected = plain;
         corrected.model.qcd_factor = true;
         assert_ratio(corrected, plain, pow(1 + 0.118 / M_PI, cases[c].pairs), 1e-11);
@@ -50,7 +50,7 @@ static void a_yukawa_mass_scales_the_higgs_decay_alone(void **state) {
     ff_process plain = collision_process((int[]){14, -14, 5, -5});
     for (int higgs = 0; higgs < 2; higgs++) {
         plain.model.diagrams = higgs ? (ff_diagram_selection){.only = FF_ONLY_ZH}
-                                     : (ff_diagram_selection){.without = 1 << FF_PDG_HIGGS};
+                                     : (ff_diagram_selection){.without = 1 << FF_BOSON_HIGGS};
         ff_process changed = plain;
         changed.model.own_yukawa[5] = true;
         changed.model.yukawa_mass[5] = 4.7 / 2;

@@ -16,7 +16,7 @@ static size_t massless_diagrams(const int pdg[FF_FINALS], ff_diagram_selection s
 /* The classes of four-fermion states are named after these numbers. */
 static void classes_have_their_numbers_of_diagrams(void **state) {
     (void)state;
-    const ff_diagram_selection all = {0}, weak = {.without = 1 << FF_PDG_GLUON | 1 << FF_PDG_HIGGS};
+    const ff_diagram_selection all = {0}, weak = {.without = 1 << FF_BOSON_GLUON | 1 << FF_BOSON_HIGGS};
     assert_int_equal(massless_diagrams((int[]){13, -14, 2, -1}, all), 10);
     assert_int_equal(massless_diagrams((int[]){11, -12, 2, -1}, all), 20);
     assert_int_equal(massless_diagrams((int[]){11, -11, 12, -12}, weak), 56);
@@ -80,8 +80,8 @@ static void listed_bosons_are_those_of_the_amplitude(void **state) {
                                                       {FF_ONLY_ZZ, 0},
                                                       {FF_ONLY_ZH, 0},
                                                       {0, 1 << FF_PDG_Z},
-                                                      {0, 1 << FF_PDG_W | 1 << FF_PDG_GLUON},
-                                                      {0, 1 << FF_PDG_GAMMA | 1 << FF_PDG_HIGGS}};
+                                                      {0, 1 << FF_PDG_W | 1 << FF_BOSON_GLUON},
+                                                      {0, 1 << FF_PDG_GAMMA | 1 << FF_BOSON_HIGGS}};
     const ff_model model = ff_model_default();
     ff_state_list list = {0};
     ff_state_add_group(&list, 0, &model);
