@@ -65,6 +65,14 @@
     X(ff_status, ff_run_card,                                                                      \
       (const ff_card *card, const ff_options *options, ff_result **result, ff_error *error),       \
       (card, FF_HOSTED(options), result, error))                                                   \
+    X(ff_status, ff_result_histogram_values,                                                       \
+      (const ff_result *result, size_t histogram, const char *variation, double *sigma_pb,         \
+       double *error_pb, int *reliable, ff_error *error),                                          \
+      (result, histogram, variation, sigma_pb, error_pb, reliable, error))                         \
+    X(ff_status, ff_result_histogram_outside,                                                      \
+      (const ff_result *result, size_t histogram, const char *variation, double sigma_pb[2],       \
+       double error_pb[2], ff_error *error),                                                       \
+      (result, histogram, variation, sigma_pb, error_pb, error))                                   \
     X(double, ff_result_sigma_pb, (const ff_result *result), (result))                             \
     X(double, ff_result_error_pb, (const ff_result *result), (result))                             \
     X(double, ff_result_relative_spread, (const ff_result *result), (result))                      \

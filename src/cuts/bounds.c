@@ -3,7 +3,6 @@
  * nothing moves. Every round is rigorous, so stopping early only leaves the bounds wider. With
  * tilted beams the clauses narrow the laboratory's ranges, and tilt.c carries those over. */
 #include "cuts/bounds.h"
-#include "cuts/ranges.h"
 
 enum { MAX_ROUNDS = 24 };
 
@@ -15,9 +14,10 @@ static const double soft_kick = 0.03;
 
 typedef struct {
     const ff_process *process;
-    const ff_cuts *cuts; /* NULL for kinematics alone */
-    const bool *ignored; /* by origin; may be NULL */
-    bool fast_fermions;  /* see ff_ranges_exchange */
+    const ff_cuts *cuts;  /* NULL for kinematics alone */
+    const bool *ignored;  /* by origin; may be NULL */
+    bool all_observables; /* also the secondary ones that no cut tests */
+    bool fast_fermions;   /* see ff_ranges_exchange */
     ff_ranges collision, laboratory;
     unsigned stated[FF_SETS];
 } deduction;
@@ -71,19 +71,23 @@ static bool narrow(deduction *d, ff_ranges *next, unsigned set, ff_observable ob
     return range->min < range->max;
 }
 
+/* Makes the term hold. False if it cannot. */
+static bool impose(deduction *d, const ff_cut_term *term, ff_ranges *next) {
+    for (size_t k = 0; k < term->test_count && term->set < FF_SETS; k++)
+        if (!narrow(d, next, term->set, term->tests[k].observable, term->tests[k].range))
+            return false;
+    return true;
+}
+
 /* If just enough terms can hold, they must. False if too few can. */
 static bool apply_requirement(deduction *d, const ff_cut_clause *clause, const ff_ranges *known,
                               ff_ranges *next) {
     size_t possible = 0;
     for (size_t t = 0; t < clause->term_count; t++)
         possible += can_hold(&clause->terms[t], known);
-    for (size_t t = 0; t < clause->term_count && possible == clause->least; t++) {
-        const ff_cut_term *term = &clause->terms[t];
-        for (size_t k = 0; k < term->test_count && term->set < FF_SETS && can_hold(term, known);
-             k++)
-            if (!narrow(d, next, term->set, term->tests[k].observable, term->tests[k].range))
-                return false;
-    }
+    for (size_t t = 0; t < clause->term_count && possible == clause->least; t++)
+        if (can_hold(&clause->terms[t], known) && !impose(d, &clause->terms[t], next))
+            return false;
     return possible >= clause->least;
 }
 
@@ -152,7 +156,8 @@ static bool tests_secondary(const ff_cuts *cuts, const bool *ignored) {
 /* False if the ranges come to hold no phase space. */
 static bool propagate(deduction *d) {
     const bool tilted = d->cuts && ff_beams_tilted(&d->process->beams);
-    const bool secondary = tilted || (d->cuts && tests_secondary(d->cuts, d->ignored));
+    const bool secondary =
+        tilted || d->all_observables || (d->cuts && tests_secondary(d->cuts, d->ignored));
     bool moved = true;
     for (int round = 0; round < MAX_ROUNDS && moved; round++) {
         const ff_ranges collision = d->collision, laboratory = d->laboratory;
@@ -182,6 +187,21 @@ bool ff_bounds_contradict(const ff_process *process, const bool *ignored) {
     deduction d;
     start(&d, process, process->cuts, ignored);
     return !propagate(&d);
+}
+
+bool ff_bounds_ranges(const ff_process *process, const ff_cut_term *also, ff_ranges *ranges) {
+    deduction d;
+    start(&d, process, process->cuts, NULL);
+    d.all_observables = true;
+    ff_ranges *laboratory = ff_beams_tilted(&process->beams) ? &d.laboratory : &d.collision;
+    const bool possible = (!also || impose(&d, also, laboratory)) && propagate(&d);
+    *ranges = *laboratory;
+    return possible;
+}
+
+bool ff_bounds_exclude(const ff_process *process, const ff_ranges *known, const ff_cut_term *term) {
+    deduction d = {.process = process, .cuts = process->cuts, .laboratory = *known};
+    return !impose(&d, term, &d.laboratory) || !apply_clauses(&d, &d.laboratory);
 }
 
 /* The range, with each end opened that is no tighter than in `anyway`. */

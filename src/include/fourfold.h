@@ -255,6 +255,24 @@ FF_API ff_status ff_result_merge(const ff_result *const *results, size_t count, 
                                  ff_error *error);
 FF_API void ff_result_free(ff_result *result);
 
+/* A result's histograms are numbered from 0, in the card's order. Axis 0 is x, and axis 1 is y. For
+ * one that is not there these give NULL or 0. The name and the bins + 1 edges stay the result's. */
+FF_API size_t ff_result_histogram_count(const ff_result *result);
+FF_API const char *ff_result_histogram_name(const ff_result *result, size_t histogram);
+FF_API size_t ff_result_histogram_bins(const ff_result *result, size_t histogram, size_t axis);
+FF_API const double *ff_result_histogram_edges(const ff_result *result, size_t histogram,
+                                               size_t axis);
+/* Fills each array that is not NULL with one value a bin; with two axes, bin i of x and j of y is
+ * number i * (bins of y) + j. `variation` is a variation's name, or NULL for the main weight.
+ * `reliable` is 0 where too few points stand behind a bin for its error to be believed. */
+FF_API ff_status ff_result_histogram_values(const ff_result *result, size_t histogram,
+                                            const char *variation, double *sigma_pb,
+                                            double *error_pb, int *reliable, ff_error *error);
+/* The same for the underflow and the overflow. */
+FF_API ff_status ff_result_histogram_outside(const ff_result *result, size_t histogram,
+                                             const char *variation, double sigma_pb[2],
+                                             double error_pb[2], ff_error *error);
+
 /* ---- Energy scans ---- */
 
 typedef struct ff_scan ff_scan;

@@ -7,7 +7,9 @@
 #ifndef FF_RECORDS_ESTIMATOR_H
 #define FF_RECORDS_ESTIMATOR_H
 
+#include <float.h>
 #include <math.h>
+#include <stdbool.h>
 
 #include "fourfold.h"
 
@@ -42,6 +44,13 @@ typedef struct {
     double sum, squares, products;
 } ff_bin;
 
+/* What stands behind one bin: sums over its points of the size of the main weight, and of powers.
+ */
+typedef struct {
+    double sizes, squares, fourths;
+    bool closed; /* no point can reach it */
+} ff_bin_support;
+
 /* Adds `part` to `sums`. A span is the number of points, of all states, that the sums stand for. */
 void ff_sums_add(ff_sums *sums, double span, const ff_sums *part, double part_span);
 /* The same, together with the sums of `count` variations. */
@@ -53,6 +62,13 @@ static inline void ff_bin_add(ff_bin *bin, ff_bin part) {
     bin->sum += part.sum;
     bin->squares += part.squares;
     bin->products += part.products;
+}
+
+static inline void ff_bin_support_add(ff_bin_support *support, ff_bin_support part) {
+    support->sizes += part.sizes;
+    support->squares += part.squares;
+    support->fourths = fmin(support->fourths + part.fourths, DBL_MAX);
+    support->closed = support->closed || part.closed;
 }
 
 /* ---- What follows from them ---- */

@@ -21,9 +21,11 @@ ff_status ff_result_allocate(const ff_card *card, size_t seed_count, ff_result *
     result->seeds = calloc(seed_count + 1, sizeof *result->seeds);
     result->states = calloc(card->state_count, sizeof *result->states);
     result->bins = calloc((1 + card->variation_count) * result->bin_count + 1, sizeof(ff_bin));
+    result->support = calloc(result->bin_count + 1, sizeof *result->support);
     result->varied = calloc(card->state_count * card->variation_count + 1, sizeof *result->varied);
     ff_status status = ff_card_copy(card, &result->card, error);
-    if (status == FF_OK && !(result->seeds && result->states && result->bins && result->varied))
+    if (status == FF_OK &&
+        !(result->seeds && result->states && result->bins && result->support && result->varied))
         status = FF_FAIL_MEMORY(error);
     if (status == FF_OK)
         *allocated = result;
@@ -46,6 +48,7 @@ void ff_result_free(ff_result *result) {
     free(result->seeds);
     free(result->states);
     free(result->bins);
+    free(result->support);
     free(result->varied);
     free(result);
 }

@@ -61,7 +61,8 @@ struct ff_result {
     /* Histogram after histogram: underflow, bins, overflow. The `bin_count` of the main weight are
      * followed by as many for each variation. */
     ff_bin *bins;
-    ff_flow_row *cut_flow; /* all rows but the last; NULL if none was asked for */
+    ff_bin_support *support; /* for each of the main weight's */
+    ff_flow_row *cut_flow;   /* all rows but the last; NULL if none was asked for */
     ff_event_counts events;
 
     ff_buffer warnings; /* each ends with a zero byte */

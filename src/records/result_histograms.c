@@ -1,103 +1,226 @@
-/* The histograms in a result file, for the main weight and for each variation. */
+/* The histograms in a result file, for the main weight and for each variation. They can hold
+ * millions of numbers, so each list is printed at once and is one node of the document. */
+#include "base/number.h"
+#include "records/result_bins.h"
 #include "records/result_parts.h"
 
-/* A variation has all three arrays of raw sums, and the main weight the first two. */
+typedef enum {
+    SIGMA,
+    ERROR,
+    RELIABLE,
+    RATIO,
+    RATIO_ERROR,
+    SUMS, /* from here on they are raw sums, in one flat list with underflow and overflow */
+    SQUARES,
+    PRODUCTS,
+    WEIGHT_SIZES,
+    WEIGHT_SQUARES,
+    WEIGHT_FOURTHS,
+    LISTS
+} bin_list;
+
 static const struct {
     const char *key;
-    size_t offset;
+    bool in_main, in_variations;
     double least;
-} raw_sums[] = {{"sums", offsetof(ff_bin, sum), -INFINITY},
-                {"squares", offsetof(ff_bin, squares), 0},
-                {"products", offsetof(ff_bin, products), -INFINITY}};
+} lists[LISTS] = {
+    [SIGMA] = {"sigma_pb", true, true, -INFINITY},
+    [ERROR] = {"error_pb", true, true, 0},
+    [RELIABLE] = {"reliable", true, true, 0},
+    [RATIO] = {"ratio", false, true, -INFINITY},
+    [RATIO_ERROR] = {"ratio_error", false, true, 0},
+    [SUMS] = {"sums", true, true, -INFINITY},
+    [SQUARES] = {"squares", true, true, 0},
+    [PRODUCTS] = {"products", false, true, -INFINITY},
+    [WEIGHT_SIZES] = {"weight_sizes", true, false, 0},
+    [WEIGHT_SQUARES] = {"weight_squares", true, false, 0},
+    [WEIGHT_FOURTHS] = {"weight_fourths", true, false, 0},
+};
 
-static size_t raw_sum_count(size_t weight) {
-    return FF_COUNT(raw_sums) - (weight == 0);
+static bool has_list(size_t weight, bin_list list) {
+    return weight == 0 ? lists[list].in_main : lists[list].in_variations;
 }
 
-static double *raw_sum(const ff_result *result, size_t bin, size_t which) {
-    return (double *)((char *)&result->bins[bin] + raw_sums[which].offset);
+/* Here and below `bin` counts as in ff_result_of_bin. */
+static double *raw_sum(const ff_result *result, bin_list list, size_t bin) {
+    switch (list) {
+    case SUMS:
+        return &result->bins[bin].sum;
+    case SQUARES:
+        return &result->bins[bin].squares;
+    case PRODUCTS:
+        return &result->bins[bin].products;
+    case WEIGHT_SIZES:
+        return &result->support[bin].sizes;
+    case WEIGHT_SQUARES:
+        return &result->support[bin].squares;
+    default:
+        return &result->support[bin].fourths;
+    }
+}
+
+static double number_in(const ff_result *result, bin_list list, size_t bin) {
+    if (list >= SUMS)
+        return *raw_sum(result, list, bin);
+    if (list == SIGMA || list == ERROR) {
+        const ff_measurement value = ff_result_of_bin(result, bin);
+        return list == SIGMA ? value.sigma : value.error;
+    }
+    const ff_varied varied =
+        ff_result_varied_bin(result, bin / result->bin_count - 1, bin % result->bin_count);
+    return list == RATIO ? varied.ratio : varied.ratio_error;
+}
+
+static void print_number(double value, ff_buffer *text) {
+    char digits[FF_NUMBER_SIZE];
+    if (isfinite(value))
+        ff_buffer_append(text, digits, ff_number_format(digits, value));
+    else
+        ff_buffer_puts(text, "null");
+}
+
+static void print_row(const ff_result *result, bin_list list, size_t first, size_t count,
+                      ff_buffer *text) {
+    for (size_t bin = first; bin < first + count; bin++) {
+        ff_buffer_puts(text, bin == first ? "[" : ", ");
+        if (list == RELIABLE)
+            ff_buffer_puts(text, ff_result_bin_reliable(result, bin) ? "true" : "false");
+        else
+            print_number(number_in(result, list, bin), text);
+    }
+    ff_buffer_puts(text, "]");
+}
+
+/* Releases the text. */
+static void add_printed(ff_json_builder *out, cJSON *entry, const char *key, ff_buffer *text) {
+    const cJSON printed = {.type = cJSON_Raw, .valuestring = text->data};
+    out->failed = out->failed || text->failed;
+    ff_json_add_copy(out, entry, key, &printed);
+    ff_buffer_release(text);
+}
+
+/* `first` is the place of the underflow. With two axes there is a row for each bin of x. */
+static void add_list(ff_json_builder *out, cJSON *entry, const ff_result *result,
+                     const ff_histogram_spec *spec, bin_list list, size_t first) {
+    ff_buffer text = {0};
+    if (list >= SUMS) {
+        print_row(result, list, first, spec->bins + 2, &text);
+    } else if (spec->axis_count == 1) {
+        print_row(result, list, first + 1, spec->bins, &text);
+    } else {
+        for (size_t bin = 0; bin < spec->bins; bin += spec->axis[1].bins) {
+            ff_buffer_puts(&text, bin == 0 ? "[" : ", ");
+            print_row(result, list, first + 1 + bin, spec->axis[1].bins, &text);
+        }
+        ff_buffer_puts(&text, "]");
+    }
+    add_printed(out, entry, lists[list].key, &text);
 }
 
 static void add_axis(ff_json_builder *out, cJSON *entry, const ff_histogram_axis *axis) {
     ff_json_add_string(out, entry, "observable", ff_axis_quantity(axis));
     ff_json_add_string(out, entry, "unit", ff_axis_unit(axis));
     ff_json_add_bool(out, entry, "log", axis->log);
-    ff_json_add_numbers(out, entry, "edges", axis->edges, axis->bins + 1);
+    ff_buffer text = {0};
+    for (size_t k = 0; k <= axis->bins; k++) {
+        ff_buffer_puts(&text, k == 0 ? "[" : ", ");
+        print_number(axis->edges[k], &text);
+    }
+    ff_buffer_puts(&text, "]");
+    add_printed(out, entry, "edges", &text);
 }
 
-/* Here and below, `first` is the place of the underflow. */
-static void add_values(ff_json_builder *out, cJSON *entry, const ff_result *result, size_t first,
-                       size_t bins) {
-    cJSON *sigmas = ff_json_add_array(out, entry, "sigma_pb");
-    cJSON *errors = ff_json_add_array(out, entry, "error_pb");
-    for (size_t k = 1; k <= bins; k++) {
-        const ff_measurement value = ff_result_of_bin(result, first + k);
-        ff_json_add_number(out, sigmas, NULL, value.sigma);
-        ff_json_add_number(out, errors, NULL, value.error);
-    }
+static void add_histogram(ff_json_builder *out, cJSON *entry, const ff_result *result,
+                          size_t histogram, size_t weight) {
+    const ff_histogram_spec *spec = &result->card->histograms[histogram];
+    const size_t first = weight * result->bin_count + ff_result_first_slot(result, histogram);
+    ff_json_add_string(out, entry, "name", spec->name);
+    add_axis(out, entry, &spec->axis[0]);
+    if (spec->axis_count > 1)
+        add_axis(out, ff_json_add_object(out, entry, "y"), &spec->axis[1]);
+    if (spec->precision > 0)
+        ff_json_add_number(out, entry, "precision", spec->precision);
     const ff_measurement under = ff_result_of_bin(result, first);
-    const ff_measurement over = ff_result_of_bin(result, first + bins + 1);
+    const ff_measurement over = ff_result_of_bin(result, first + spec->bins + 1);
     ff_json_add_number(out, entry, "underflow", under.sigma);
     ff_json_add_number(out, entry, "underflow_error", under.error);
     ff_json_add_number(out, entry, "overflow", over.sigma);
     ff_json_add_number(out, entry, "overflow_error", over.error);
-}
-
-static void add_ratios(ff_json_builder *out, cJSON *entry, const ff_result *result,
-                       size_t variation, size_t first, size_t bins) {
-    cJSON *ratios = ff_json_add_array(out, entry, "ratio");
-    cJSON *errors = ff_json_add_array(out, entry, "ratio_error");
-    for (size_t k = 1; k <= bins; k++) {
-        const ff_varied varied = ff_result_varied_bin(result, variation, first + k);
-        ff_json_add_number(out, ratios, NULL, varied.ratio);
-        ff_json_add_number(out, errors, NULL, varied.ratio_error);
-    }
+    for (bin_list list = 0; list < LISTS; list++)
+        if (has_list(weight, list))
+            add_list(out, entry, result, spec, list, first);
 }
 
 void ff_result_add_histograms_of(ff_json_builder *out, cJSON *parent, const ff_result *result,
                                  size_t weight) {
     cJSON *list = ff_json_add_array(out, parent, "histograms");
-    for (size_t h = 0, first = 0; h < result->card->histogram_count; h++) {
-        const ff_histogram_spec *spec = &result->card->histograms[h];
-        const size_t own_first = weight * result->bin_count + first;
-        cJSON *entry = ff_json_add_object(out, list, NULL);
-        ff_json_add_string(out, entry, "name", spec->name);
-        add_axis(out, entry, &spec->axis[0]);
-        if (spec->axis_count > 1)
-            add_axis(out, ff_json_add_object(out, entry, "y"), &spec->axis[1]);
-        add_values(out, entry, result, own_first, spec->bins);
-        if (weight > 0)
-            add_ratios(out, entry, result, weight - 1, first, spec->bins);
-        for (size_t which = 0; which < raw_sum_count(weight); which++) {
-            cJSON *sums = ff_json_add_array(out, entry, raw_sums[which].key);
-            for (size_t k = 0; k < spec->bins + 2; k++)
-                ff_json_add_number(out, sums, NULL, *raw_sum(result, own_first + k, which));
-        }
-        first += spec->bins + 2;
-    }
+    for (size_t h = 0; h < result->card->histogram_count; h++)
+        add_histogram(out, ff_json_add_object(out, list, NULL), result, h, weight);
 }
 
 void ff_result_add_histograms(ff_json_builder *out, cJSON *parent, const ff_result *result) {
     ff_result_add_histograms_of(out, parent, result, 0);
 }
 
+static ff_status read_sums(ff_json at, bin_list list, size_t first, size_t slots, ff_result *result,
+                           ff_error *error) {
+    FF_TRY(ff_json_array(at, slots, slots, NULL, error));
+    FF_JSON_EACH (sum, at)
+        FF_TRY(ff_json_number(sum, lists[list].least, INFINITY, raw_sum(result, list, first++),
+                              error));
+    return FF_OK;
+}
+
+/* A bin that is reliable with no point in it is closed. */
+static ff_status read_closed_row(ff_json at, size_t count, ff_bin_support *support,
+                                 ff_error *error) {
+    FF_TRY(ff_json_array(at, count, count, NULL, error));
+    FF_JSON_EACH (element, at) {
+        FF_TRY(ff_json_bool(element, &support->closed, error));
+        support->closed = support->closed && support->squares == 0;
+        support++;
+    }
+    return FF_OK;
+}
+
+static ff_status read_closed(ff_json at, const ff_histogram_spec *spec, ff_bin_support *support,
+                             ff_error *error) {
+    if (spec->axis_count == 1)
+        return read_closed_row(at, spec->bins, support, error);
+    FF_TRY(ff_json_array(at, spec->axis[0].bins, spec->axis[0].bins, NULL, error));
+    FF_JSON_EACH (row, at) {
+        FF_TRY(read_closed_row(row, spec->axis[1].bins, support, error));
+        support += spec->axis[1].bins;
+    }
+    return FF_OK;
+}
+
+static ff_status read_histogram(ff_json entry, size_t histogram, size_t weight, ff_result *result,
+                                ff_error *error) {
+    const ff_histogram_spec *spec = &result->card->histograms[histogram];
+    const size_t first = weight * result->bin_count + ff_result_first_slot(result, histogram);
+    const ff_json reliable = ff_json_get(entry, lists[RELIABLE].key);
+    /* Files of versions 1 and 2 say nothing of what stands behind a bin. */
+    const bin_list end = ff_json_has(reliable) ? LISTS : WEIGHT_SIZES;
+    for (bin_list list = SUMS; list < end; list++)
+        if (has_list(weight, list))
+            FF_TRY(read_sums(ff_json_get(entry, lists[list].key), list, first, spec->bins + 2,
+                             result, error));
+    if (weight > 0)
+        return FF_OK;
+    if (ff_json_has(reliable))
+        return read_closed(reliable, spec, &result->support[first + 1], error);
+    for (size_t slot = 0; slot < spec->bins + 2; slot++)
+        ff_result_guess_support(result, first + slot);
+    return FF_OK;
+}
+
 ff_status ff_result_read_histograms(ff_json list, size_t weight, ff_result *result,
                                     ff_error *error) {
-    const ff_card *card = result->card;
-    FF_TRY(ff_json_array(list, card->histogram_count, card->histogram_count, NULL, error));
-    const ff_histogram_spec *spec = card->histograms;
-    size_t first = weight * result->bin_count;
-    FF_JSON_EACH (entry, list) {
-        const size_t slots = spec++->bins + 2;
-        for (size_t which = 0; which < raw_sum_count(weight); which++) {
-            const ff_json sums = ff_json_get(entry, raw_sums[which].key);
-            size_t bin = first;
-            FF_TRY(ff_json_array(sums, slots, slots, NULL, error));
-            FF_JSON_EACH (sum, sums)
-                FF_TRY(ff_json_number(sum, raw_sums[which].least, INFINITY,
-                                      raw_sum(result, bin++, which), error));
-        }
-        first += slots;
-    }
+    const size_t count = result->card->histogram_count;
+    size_t histogram = 0;
+    FF_TRY(ff_json_array(list, count, count, NULL, error));
+    FF_JSON_EACH (entry, list)
+        FF_TRY(read_histogram(entry, histogram++, weight, result, error));
     return FF_OK;
 }

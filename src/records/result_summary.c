@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "beams/summary.h"
-#include "records/result.h"
+#include "records/result_bins.h"
 
 typedef struct {
     const char *name;
@@ -170,9 +170,7 @@ ff_status ff_result_summary(const ff_result *result, char **text, ff_error *erro
         ff_result_print_cut_flow(result, &out);
     else
         print_cuts(&out, card);
-    if (card->histogram_count > 0)
-        ff_buffer_printf(&out, "  histograms      %zu, in the result file\n",
-                         card->histogram_count);
+    ff_result_print_histograms(result, &out);
     ff_buffer_printf(&out,
                      "  scheme          1/alpha = %.7g, sin^2 theta = %.5f, G_F = %.6g GeV^-2\n",
                      card->model.inverse_alpha, ff_model_sin2_theta(&card->model),

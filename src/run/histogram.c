@@ -10,46 +10,46 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cuts/bounds.h"
+#include "cuts/histogram_reach.h"
+#include "records/result_bins.h"
+
+/* The touched bins get rows in the order in which they are met, so only that much memory is used.
+ */
 typedef struct {
-    ff_bin *bins; /* for each bin, a row with one for each weight */
-    bool *touched;
-    size_t *list, count; /* of the touched ones */
-} sparse_bins;
+    uint32_t *row_of; /* for each bin, its row plus 1, or 0 */
+    uint32_t *bin_of; /* for each row */
+    size_t count;
+} row_index;
 
 struct ff_histograms {
     size_t bin_count, weights; /* the main weight, and one for each variation */
-    sparse_bins stratum, piece;
-    double *values;  /* scratch */
-    uint32_t *slots; /* a row of FF_BLOCK for each entry that a point makes in one histogram */
+    row_index in_stratum, in_piece;
+    ff_bin *sums;                        /* the stratum's rows, with one for each weight */
+    ff_bin_support *support;             /* one for each of those rows */
+    ff_buffer piece_sums, piece_support; /* the piece's rows, as they will be sent */
+    double *by_point; /* a block's weights, with those of one point side by side */
+    double *values;   /* scratch */
+    uint32_t *slots;  /* a row of FF_BLOCK for each entry that a point makes in one histogram */
 };
 
-static bool allocate(sparse_bins *sparse, size_t count, size_t weights) {
-    sparse->bins = calloc(count * weights, sizeof *sparse->bins);
-    sparse->touched = calloc(count, sizeof *sparse->touched);
-    sparse->list = calloc(count, sizeof *sparse->list);
-    return sparse->bins && sparse->touched && sparse->list;
+static bool allocate(row_index *index, size_t bin_count) {
+    index->row_of = calloc(2 * bin_count, sizeof *index->row_of);
+    index->bin_of = index->row_of ? index->row_of + bin_count : NULL;
+    return index->row_of;
 }
 
-static void release(sparse_bins *sparse) {
-    free(sparse->bins);
-    free(sparse->touched);
-    free(sparse->list);
-}
-
-/* The row of a bin, to add to. */
-static ff_bin *touch(sparse_bins *sparse, size_t bin, size_t weights) {
-    if (!sparse->touched[bin]) {
-        sparse->touched[bin] = true;
-        sparse->list[sparse->count++] = bin;
+static size_t find_row(row_index *index, size_t bin) {
+    if (!index->row_of[bin]) {
+        index->bin_of[index->count++] = (uint32_t)bin;
+        index->row_of[bin] = (uint32_t)index->count;
     }
-    return &sparse->bins[bin * weights];
+    return index->row_of[bin] - 1;
 }
 
-/* Takes one bin off the list of the touched ones. The caller clears its row. */
-static size_t pop(sparse_bins *sparse) {
-    const size_t bin = sparse->list[--sparse->count];
-    sparse->touched[bin] = false;
-    return bin;
+static void forget_rows(row_index *index) {
+    while (index->count > 0)
+        index->row_of[index->bin_of[--index->count]] = 0;
 }
 
 static size_t most_entries(const ff_plan *plan) {
@@ -62,65 +62,84 @@ static size_t most_entries(const ff_plan *plan) {
 }
 
 ff_status ff_histograms_create(const ff_plan *plan, ff_histograms **created, ff_error *error) {
-    ff_histograms *histograms = calloc(1, sizeof *histograms);
+    ff_histograms *made = calloc(1, sizeof *made);
     *created = NULL;
-    if (!histograms)
+    if (!made)
         return FF_FAIL_MEMORY(error);
-    histograms->bin_count = ff_card_bin_count(plan->tune->card);
-    histograms->weights = 1 + plan->tune->card->variation_count;
-    histograms->values = ff_aligned_calloc(FF_BLOCK, sizeof(double));
-    histograms->slots = calloc(most_entries(plan) * FF_BLOCK, sizeof(uint32_t));
-    if (!histograms->values || !histograms->slots ||
-        !allocate(&histograms->stratum, histograms->bin_count + 1, histograms->weights) ||
-        !allocate(&histograms->piece, histograms->bin_count + 1, histograms->weights)) {
-        ff_histograms_free(histograms);
+    made->bin_count = ff_card_bin_count(plan->tune->card);
+    made->weights = 1 + plan->tune->card->variation_count;
+    made->sums = calloc(made->bin_count * made->weights, sizeof *made->sums);
+    made->support = calloc(made->bin_count, sizeof *made->support);
+    made->by_point = calloc(FF_BLOCK * made->weights, sizeof *made->by_point);
+    made->values = ff_aligned_calloc(FF_BLOCK, sizeof *made->values);
+    made->slots = calloc(most_entries(plan) * FF_BLOCK, sizeof *made->slots);
+    if (!made->sums || !made->support || !made->by_point || !made->values || !made->slots ||
+        !allocate(&made->in_stratum, made->bin_count) ||
+        !allocate(&made->in_piece, made->bin_count)) {
+        ff_histograms_free(made);
         return FF_FAIL_MEMORY(error);
     }
-    *created = histograms;
+    *created = made;
     return FF_OK;
 }
 
 void ff_histograms_free(ff_histograms *histograms) {
     if (!histograms)
         return;
-    release(&histograms->stratum);
-    release(&histograms->piece);
+    free(histograms->in_stratum.row_of);
+    free(histograms->in_piece.row_of);
+    free(histograms->sums);
+    free(histograms->support);
+    ff_buffer_release(&histograms->piece_sums);
+    ff_buffer_release(&histograms->piece_support);
+    free(histograms->by_point);
     free(histograms->values);
     free(histograms->slots);
     free(histograms);
 }
 
-/* Enters one point of the block, whose values have been found. */
+/* Adds `share` of a point's weights to a bin. */
+static void add_to_bin(ff_histograms *histograms, size_t bin, double share, const double *weights) {
+    const size_t row = find_row(&histograms->in_stratum, bin);
+    const double main_weight = share * weights[0], square = main_weight * main_weight;
+    ff_bin_support *support = &histograms->support[row];
+    support->sizes += fabs(main_weight);
+    support->squares += square;
+    support->fourths += square * square;
+    ff_bin *sums = &histograms->sums[row * histograms->weights];
+    for (size_t w = 0; w < histograms->weights; w++) {
+        const double weight = share * weights[w];
+        ff_bin_add(&sums[w], (ff_bin){weight, weight * weight, weight * main_weight});
+    }
+}
+
+/* Enters one point of the block, whose slots have been found. */
 static void enter(ff_histograms *histograms, size_t first_bin, const ff_histogram_entries *entries,
-                  const ff_block *block, size_t point) {
-    size_t slots[FF_MAX_ENTRIES], distinct = 0;
-    double shares[FF_MAX_ENTRIES];
+                  size_t point) {
+    uint32_t *slots = histograms->slots + point;
     for (size_t entry = 0; entry < entries->count; entry++) {
-        const uint32_t slot = histograms->slots[entry * FF_BLOCK + point];
+        const uint32_t slot = slots[entry * FF_BLOCK];
         if (slot == FF_NO_SLOT)
             continue;
-        size_t k = 0;
-        while (k < distinct && slots[k] != slot)
-            k++;
-        if (k == distinct) {
-            slots[distinct++] = slot;
-            shares[k] = 0;
+        double share = entries->entry[entry].share;
+        for (size_t later = entry + 1; later < entries->count; later++) {
+            if (slots[later * FF_BLOCK] == slot) {
+                slots[later * FF_BLOCK] = FF_NO_SLOT;
+                share += entries->entry[later].share;
+            }
         }
-        shares[k] += entries->entry[entry].share;
-    }
-    for (size_t k = 0; k < distinct; k++) {
-        ff_bin *row = touch(&histograms->stratum, first_bin + slots[k], histograms->weights);
-        const double main_weight = shares[k] * block->weight[point];
-        for (size_t w = 0; w < histograms->weights; w++) {
-            const double weight = shares[k] * block->weight[w * FF_BLOCK_ROOM + point];
-            ff_bin_add(&row[w], (ff_bin){weight, weight * weight, weight * main_weight});
-        }
+        add_to_bin(histograms, first_bin + slot, share,
+                   histograms->by_point + point * histograms->weights);
     }
 }
 
 void ff_histograms_fill(ff_histograms *histograms, const ff_stratum *stratum,
                         const ff_block *block) {
     const ff_source *source = stratum->source;
+    for (size_t w = 0; w < histograms->weights; w++)
+        for (size_t i = 0; i < block->points.count; i++)
+            histograms->by_point[i * histograms->weights + w] =
+                block->weight[w * FF_BLOCK_ROOM + i];
     size_t first_bin = 0;
     for (size_t h = 0; h < source->card->histogram_count && block->points.count > 0; h++) {
         const ff_histogram_spec *spec = &source->card->histograms[h];
@@ -130,7 +149,7 @@ void ff_histograms_fill(ff_histograms *histograms, const ff_stratum *stratum,
                                      &block->lab, histograms->values,
                                      histograms->slots + FF_BLOCK * k);
         for (size_t i = 0; i < block->points.count; i++)
-            enter(histograms, first_bin, entries, block, i);
+            enter(histograms, first_bin, entries, i);
         first_bin += spec->bins + 2;
     }
 }
@@ -140,37 +159,92 @@ static double codeviations(double products, double sum, double other_sum, double
     return n > 1 ? (products - sum * other_sum / n) * n / (n - 1) : products;
 }
 
+/* The piece's row for a bin, which is added if it is new. False if memory ran out. */
+static bool find_piece_row(ff_histograms *histograms, size_t bin, ff_bin_entry **sums,
+                           ff_support_entry **support) {
+    const size_t rows = histograms->in_piece.count, row = find_row(&histograms->in_piece, bin);
+    if (row == rows) {
+        for (size_t w = 0; w < histograms->weights; w++)
+            ff_buffer_append(&histograms->piece_sums,
+                             &(ff_bin_entry){.bin = w * histograms->bin_count + bin},
+                             sizeof **sums);
+        ff_buffer_append(&histograms->piece_support, &(ff_support_entry){.bin = bin},
+                         sizeof **support);
+    }
+    if (histograms->piece_sums.failed || histograms->piece_support.failed)
+        return false;
+    *sums = (ff_bin_entry *)(void *)histograms->piece_sums.data + row * histograms->weights;
+    *support = (ff_support_entry *)(void *)histograms->piece_support.data + row;
+    return true;
+}
+
 void ff_histograms_end_stratum(ff_histograms *histograms, size_t points, size_t piece_points,
                                size_t copies) {
     const double n = (double)points, all = (double)piece_points, scale = (double)copies * all / n;
-    const double scale2 = scale * scale * (all - 1) / all;
-    const size_t weights = histograms->weights;
-    while (histograms->stratum.count > 0) {
-        const size_t bin = pop(&histograms->stratum);
-        ff_bin *from = &histograms->stratum.bins[bin * weights];
-        ff_bin *to = touch(&histograms->piece, bin, weights);
+    const double square = scale * scale, scale2 = square * (all - 1) / all;
+    const size_t weights = histograms->weights, rows = histograms->in_stratum.count;
+    for (size_t row = 0; row < rows; row++) {
+        const ff_bin *from = &histograms->sums[row * weights];
+        const ff_bin_support own = histograms->support[row];
+        ff_bin_entry *to;
+        ff_support_entry *support;
+        if (!find_piece_row(histograms, histograms->in_stratum.bin_of[row], &to, &support))
+            break;
+        ff_bin_support_add(&support->add, (ff_bin_support){scale * own.sizes, square * own.squares,
+                                                           square * square * own.fourths, false});
         for (size_t w = 0; w < weights; w++) {
             const double sum = from[w].sum;
-            ff_bin_add(&to[w],
+            ff_bin_add(&to[w].add,
                        (ff_bin){scale * sum,
                                 scale2 * fmax(0, codeviations(from[w].squares, sum, sum, n)),
                                 scale2 * codeviations(from[w].products, sum, from[0].sum, n)});
         }
-        memset(from, 0, weights * sizeof *from);
     }
+    memset(histograms->sums, 0, rows * weights * sizeof *histograms->sums);
+    memset(histograms->support, 0, rows * sizeof *histograms->support);
+    forget_rows(&histograms->in_stratum);
 }
 
-void ff_histograms_end_piece(ff_histograms *histograms, size_t piece_points, ff_buffer *entries) {
-    const size_t weights = histograms->weights;
-    while (histograms->piece.count > 0) {
-        const size_t bin = pop(&histograms->piece);
-        ff_bin *row = &histograms->piece.bins[bin * weights];
-        for (size_t w = 0; w < weights; w++) {
-            ff_bin_entry entry = {w * histograms->bin_count + bin, row[w]};
-            entry.add.squares += row[w].sum * row[w].sum / (double)piece_points;
-            entry.add.products += row[w].sum * row[0].sum / (double)piece_points;
-            ff_buffer_append(entries, &entry, sizeof entry);
-        }
-        memset(row, 0, weights * sizeof *row);
+/* The rows are handed over with their memory. */
+static void hand_over(ff_buffer *rows, ff_buffer *to) {
+    ff_buffer_release(to);
+    *to = *rows;
+    *rows = (ff_buffer){0};
+}
+
+void ff_histograms_end_piece(ff_histograms *histograms, size_t piece_points, ff_buffer *entries,
+                             ff_buffer *support) {
+    ff_bin_entry *entry = (void *)histograms->piece_sums.data;
+    for (size_t k = 0; k < histograms->piece_sums.size / sizeof *entry; k++) {
+        const double sum = entry[k].add.sum, main_sum = entry[k - k % histograms->weights].add.sum;
+        entry[k].add.squares += sum * sum / (double)piece_points;
+        entry[k].add.products += sum * main_sum / (double)piece_points;
     }
+    forget_rows(&histograms->in_piece);
+    hand_over(&histograms->piece_sums, entries);
+    hand_over(&histograms->piece_support, support);
+}
+
+ff_status ff_histograms_mark_closed(const ff_plan *plan, ff_result *result, ff_error *error) {
+    const ff_card *card = result->card;
+    bool *open = calloc(result->bin_count + 1, sizeof *open);
+    if (!open)
+        return FF_FAIL_MEMORY(error);
+    for (size_t k = 0; k < plan->count && card->histogram_count > 0; k++) {
+        const ff_stratum *stratum = &plan->strata[k];
+        ff_ranges known;
+        if (!ff_bounds_ranges(stratum->source->process, NULL, &known))
+            continue;
+        for (size_t h = 0; h < card->histogram_count; h++)
+            ff_histogram_mark_open(&card->histograms[h], &stratum->entries[h],
+                                   stratum->source->process, &known,
+                                   open + ff_result_first_slot(result, h) + 1);
+    }
+    for (size_t h = 0; h < card->histogram_count; h++) {
+        const size_t first = ff_result_first_slot(result, h) + 1;
+        for (size_t bin = first; bin < first + card->histograms[h].bins; bin++)
+            result->support[bin].closed = !open[bin];
+    }
+    free(open);
+    return FF_OK;
 }

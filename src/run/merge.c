@@ -156,6 +156,8 @@ static ff_status add_result(ff_result *sum, const ff_result *part, ff_error *err
         FF_TRY(add_state(sum, part, k, error));
     for (size_t k = 0; k < (1 + sum->card->variation_count) * sum->bin_count; k++)
         ff_bin_add(&sum->bins[k], part->bins[k]);
+    for (size_t k = 0; k < sum->bin_count; k++)
+        ff_bin_support_add(&sum->support[k], part->support[k]);
     sum->points += part->points;
     sum->events.count += part->events.count;
     sum->events.points += part->events.points;

@@ -193,7 +193,8 @@ ff_status ff_piece_make(ff_worker *worker, const ff_task *task, uint64_t index, 
     ff_buffer_grow(out, sizeof(piece_head));
     FF_TRY(do_strata(worker, task, index, points, out, error));
     if (task->histograms)
-        ff_histograms_end_piece(worker->histograms, points, &worker->sections[FF_SECTION_BINS]);
+        ff_histograms_end_piece(worker->histograms, points, &worker->sections[FF_SECTION_BINS],
+                                &worker->sections[FF_SECTION_SUPPORT]);
     if (task->events)
         ff_unweighter_end_piece(worker->unweighter, points, worker->sections);
 
@@ -244,6 +245,9 @@ void ff_piece_add_to(const ff_piece *piece, const ff_plan *plan, ff_result *resu
     const ff_bin_entry *entries = piece->data[FF_SECTION_BINS];
     for (size_t k = 0; k < piece->size[FF_SECTION_BINS] / sizeof *entries; k++)
         ff_bin_add(&result->bins[entries[k].bin], entries[k].add);
+    const ff_support_entry *support = piece->data[FF_SECTION_SUPPORT];
+    for (size_t k = 0; k < piece->size[FF_SECTION_SUPPORT] / sizeof *support; k++)
+        ff_bin_support_add(&result->support[support[k].bin], support[k].add);
     result->points += piece->points;
 }
 

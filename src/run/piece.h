@@ -37,6 +37,7 @@ typedef enum {
     FF_SECTION_VARIED,       /* ff_variation_sums, stratum after stratum */
     FF_SECTION_BRANCHES,     /* ff_branch_sums, stratum after stratum */
     FF_SECTION_BINS,         /* ff_bin_entry */
+    FF_SECTION_SUPPORT,      /* ff_support_entry */
     FF_SECTION_EVENTS,       /* ff_piece_event, by slot */
     FF_SECTION_EVENT_ARRAYS, /* the same events; see ff_event_arrays */
     FF_SECTION_BATCHES,      /* ff_piece_batch and its numbers */

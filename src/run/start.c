@@ -10,6 +10,7 @@
 
 #include "base/random.h"
 #include "parallel/cluster.h"
+#include "run/histogram.h"
 
 /* Gives every rank the `size` bytes of rank 0. */
 static ff_status share(const ff_options *options, ff_status status, void *data, size_t size,
@@ -124,6 +125,8 @@ ff_status ff_start(const ff_plan *plan, const ff_options *options, ff_checkpoint
 
     ff_result *fresh;
     ff_status status = ff_plan_result(plan, seed, &fresh, error);
+    if (status == FF_OK)
+        status = ff_histograms_mark_closed(plan, fresh, error);
     if (status == FF_OK) {
         fresh->user_integrand = options->integrand;
         fresh->user_cut = options->cut;

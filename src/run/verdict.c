@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "card/model_warnings.h"
+#include "records/result_bins.h"
 
 #define MOST_SPREAD_RATIO 1.5
 #define MOST_OVERWEIGHT_SHARE 0.01
@@ -125,4 +126,5 @@ void ff_verdict_say(const ff_result *result, const ff_options *options) {
         if (!said)
             ff_say(options, FF_WARNING, "%s", text);
     }
+    ff_result_note_unreliable(result, options);
 }

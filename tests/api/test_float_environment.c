@@ -164,6 +164,14 @@ static void look_at_result(const ff_result *result) {
     CALL(ff_result_error_pb(result));
     CALL(ff_result_relative_spread(result));
     CALL(ff_result_points(result));
+    double sigmas[3], errors[3];
+    int reliable[3];
+    CALL(ff_result_histogram_count(result));
+    CALL(ff_result_histogram_name(result, 0));
+    CALL(ff_result_histogram_bins(result, 0, 0));
+    CALL(ff_result_histogram_edges(result, 0, 0));
+    CALL_OK(ff_result_histogram_values(result, 0, NULL, sigmas, errors, reliable, &error));
+    CALL_OK(ff_result_histogram_outside(result, 0, NULL, sigmas, errors, &error));
     CALL_FOR_TEXT(ff_result_summary(result, &text, &error));
     CALL_OK(ff_result_write(result, "result.json", &error));
     CALL_OK(ff_result_read("result.json", &read, &error));
