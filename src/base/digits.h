@@ -22,6 +22,9 @@ typedef struct {
  */
 ff_digits ff_digits_of(double size, int count);
 
+/* The double nearest to whole 10^power. */
+double ff_digits_value(uint64_t whole, int power);
+
 /* Writes 0, nan, inf or -inf if `value` is one of those; otherwise NULL. */
 char *ff_put_special(char *at, double value);
 /* That, or what printf's "%.16e" gives. */

@@ -1,12 +1,9 @@
-/* Reading decimal numbers, and writing them with the fewest of the digits that digits.h gives.
- *
- * A whole number below 2^53 and a power of ten up to 10^22 are both exact in a double, so one
- * multiplication or division of the two is correctly rounded. That covers nearly every number in a
- * tune. The rest go through the C library in a form with no decimal point, which no locale
- * changes. */
+/* Reading decimal numbers, and writing them with the fewest digits. digits.h does the arithmetic.
+ */
 #include "base/number.h"
 
 #include <float.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,15 +11,11 @@
 #include "base/digits.h"
 
 enum {
-    EXACT_POWER = 22,
-    EXACT_DIGITS = 15,
+    EXACT_DIGITS = 15, /* no two decimals of so many share a normal double */
+    WORD_DIGITS = 19,  /* fit in 64 bits */
     KEPT_DIGITS = 800, /* a point halfway between two doubles has at most 768 */
     HUGE_EXPONENT = 1000000000
 };
-
-static const double powers_of_ten[EXACT_POWER + 1] = {
-    1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-    1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 /* The whole number `digits`, which has no leading zero, times 10^exponent. */
 typedef struct {
@@ -38,10 +31,6 @@ static bool is_digit(char c) {
 
 static const char *skip_spaces(const char *text) {
     return text + strspn(text, " \t\r\n");
-}
-
-static double scale(double value, int exponent) {
-    return exponent < 0 ? value / powers_of_ten[-exponent] : value * powers_of_ten[exponent];
 }
 
 static void drop_trailing_zeros(decimal *number) {
@@ -93,12 +82,14 @@ static size_t scan_decimal(const char *text, decimal *number) {
 }
 
 static double to_double(decimal *number) {
-    double size = 0;
-    if (number->count <= EXACT_DIGITS && llabs(number->exponent) <= EXACT_POWER) {
+    double size;
+    if (number->count <= WORD_DIGITS && llabs(number->exponent) <= INT_MAX) {
+        uint64_t whole = 0;
         for (int i = 0; i < number->count; i++)
-            size = size * 10 + (number->digits[i] - '0');
-        size = scale(size, (int)number->exponent);
-    } else if (number->count > 0) {
+            whole = whole * 10 + (uint64_t)(number->digits[i] - '0');
+        size = ff_digits_value(whole, (int)number->exponent);
+    } else {
+        /* With no decimal point, no locale changes it. */
         *ff_put_integer(ff_put_text(number->digits + number->count, "e"), number->exponent) = '\0';
         size = strtod(number->digits, NULL);
     }
@@ -140,23 +131,20 @@ bool ff_count_parse(const char *text, uint64_t *value) {
     return true;
 }
 
-/* `size` is positive and finite, here and in the next. */
-static void round_to_digits(double size, int count, decimal *number) {
-    const ff_digits digits = ff_digits_of(size, count);
+static double value_of(ff_digits digits, int count) {
+    return ff_digits_value(digits.whole, digits.exponent + 1 - count);
+}
+
+/* The fewest digits that read back to `size`, which is positive and finite. */
+static void find_digits(double size, decimal *number) {
+    int count = size < DBL_MIN ? 1 : EXACT_DIGITS;
+    ff_digits digits = ff_digits_of(size, count);
+    while (count < FF_ALL_DIGITS && value_of(digits, count) != size)
+        digits = ff_digits_of(size, ++count);
     ff_put_integer(number->digits, (int64_t)digits.whole);
-    number->negative = false;
     number->count = count;
     number->exponent = digits.exponent + 1 - count;
     drop_trailing_zeros(number);
-}
-
-/* No two decimals of 15 digits share a normal double, so one that reads back is the shortest. */
-static void find_digits(double size, decimal *number) {
-    for (int digits = size < DBL_MIN ? 1 : EXACT_DIGITS;; digits++) {
-        round_to_digits(size, digits, number);
-        if (digits == FF_ALL_DIGITS || to_double(number) == size)
-            return;
-    }
 }
 
 /* Writes the digits with `whole` of them before the point, adding the zeros that this needs. */
@@ -193,8 +181,6 @@ size_t ff_number_format(char text[FF_NUMBER_SIZE], double value) {
 double ff_number_round(double value, int digits) {
     if (value == 0 || !isfinite(value) || digits < 1 || digits > EXACT_DIGITS)
         return value;
-    decimal number;
-    round_to_digits(fabs(value), digits, &number);
-    const double rounded = to_double(&number);
+    const double rounded = value_of(ff_digits_of(fabs(value), digits), digits);
     return isfinite(rounded) ? copysign(rounded, value) : value;
 }

@@ -2,6 +2,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/digits.h"
@@ -42,9 +43,12 @@ static void assert_digits_like_printf(double size, int count) {
 static void rounds_to_any_number_of_digits(void **state) {
     (void)state;
     for (int count = 1; count <= FF_ALL_DIGITS; count++) {
-        for (int power = -110; power <= 110; power++) {
+        for (int power = -1073; power < 1024; power++) {
             assert_digits_like_printf(ldexp(1, power), count);
             assert_digits_like_printf(nextafter(ldexp(1, power), 0), count);
+        }
+        for (int power = -322; power < 309; power++) {
+            assert_digits_like_printf(pow(10, power), count);
             assert_digits_like_printf(nextafter(pow(10, power), 0), count);
         }
         for (int odd = 1; odd < 400; odd += 2) /* ties */
@@ -52,9 +56,39 @@ static void rounds_to_any_number_of_digits(void **state) {
         for (uint32_t i = 0; i < 3000; i++) {
             double uniforms[2];
             ff_random_uniforms((ff_stream){.seed = 2}, (uint64_t)count, i, 0, uniforms);
-            assert_digits_like_printf((1 + uniforms[0]) * exp2(170 * uniforms[1] - 105), count);
+            assert_digits_like_printf((1 + uniforms[0]) * exp2(2040 * uniforms[1] - 1020), count);
         }
     }
+}
+
+static void assert_value_like_strtod(uint64_t whole, int power) {
+    char text[64];
+    snprintf(text, sizeof text, "%llue%d", (unsigned long long)whole, power);
+    if (ff_digits_value(whole, power) != strtod(text, NULL))
+        fail_msg("%s reads as %.17g", text, ff_digits_value(whole, power));
+}
+
+static void reads_digits_back(void **state) {
+    (void)state;
+    for (int power = -350; power <= 315; power++) {
+        assert_value_like_strtod(1, power);
+        assert_value_like_strtod(UINT64_MAX, power);
+        for (uint32_t i = 0; i < 128; i++) {
+            double uniforms[2];
+            ff_random_uniforms((ff_stream){.seed = 3}, (uint32_t)(power + 350), i, 0, uniforms);
+            const uint64_t bits = (uint64_t)(0x1p64 * uniforms[0]) ^ (uint64_t)(4096 * uniforms[1]);
+            assert_value_like_strtod(bits >> i % 64, power);
+        }
+    }
+    /* Halfway between two doubles, and beside that. */
+    for (uint64_t step = 0; step < 64; step++) {
+        assert_value_like_strtod((UINT64_C(1) << 53) + step, 0);
+        assert_value_like_strtod(1000 * (UINT64_C(1) << 52) + 250 * step, -3);
+        assert_value_like_strtod(1000 * ((UINT64_C(1) << 53) - step) - 499, -3);
+    }
+    assert_value_like_strtod(17976931348623158, 292);
+    assert_value_like_strtod(17976931348623159, 292);
+    assert_value_like_strtod(22250738585072011, -324);
 }
 
 static void assert_neighbours_like_printf(double value) {
@@ -112,9 +146,11 @@ static void writes_integers(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(rounds_to_any_number_of_digits), cmocka_unit_test(writes_the_edges),
-        cmocka_unit_test(writes_random_numbers), cmocka_unit_test(vectors_take_the_usual_sizes),
-        cmocka_unit_test(writes_integers)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(rounds_to_any_number_of_digits),
+                                       cmocka_unit_test(reads_digits_back),
+                                       cmocka_unit_test(writes_the_edges),
+                                       cmocka_unit_test(writes_random_numbers),
+                                       cmocka_unit_test(vectors_take_the_usual_sizes),
+                                       cmocka_unit_test(writes_integers)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
