@@ -1,22 +1,42 @@
-"""A user's vectorised cut, factor or integrand, as a function that the library can call."""
+"""A user's vectorised cut, margin, factor or integrand, as a function that the library can call."""
 
 from __future__ import annotations
 
 import contextvars
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._convert import has_masked
 from ._errors import InputError
 from ._library import BATCH_FN, memory_at
+from ._typing import TypeAlias
 
 PointFunction: TypeAlias = Callable[..., ArrayLike]
 
 POINT_SHAPE = (6, 4)
 POINT_BYTES = 6 * 4 * 8
+
+
+class Role(NamedTuple):
+    """What the function of one keyword returns."""
+
+    kinds: str  # of NumPy's types
+    wanted: str  # those, in words
+    dropping: str  # the value that drops a point
+    c_type: type[np.generic]
+
+
+# Each has the setter ff_options_set_ROLE. A margin of False would be 0, and keep the point.
+ROLES = {
+    "cut": Role("b", "True or False", "False", np.intc),
+    "cut_margin": Role("if", "a number that is negative if it fails", "-1", np.float64),
+    "factor": Role("biuf", "a real number", "0", np.float64),
+    "integrand": Role("biuf", "a real number", "0", np.float64),
+}
 
 
 def _wants_pdg(function: PointFunction) -> bool:
@@ -27,14 +47,19 @@ def _wants_pdg(function: PointFunction) -> bool:
 
 
 def _checked(role: str, returned: object, count: int) -> NDArray[Any]:
+    kinds, wanted, dropping, _ = ROLES[role]
+    if has_masked(returned):
+        raise InputError(
+            f"{role} returned masked entries, which have no value; to drop those points, return "
+            f"numpy.ma.filled(values, {dropping})"
+        )
     values = np.asarray(returned)
-    kinds, wanted = ("b", "True or False") if role == "cut" else ("biuf", "a real number")
     # A constant may be a plain number. One of NumPy's comes from an index that is missing.
     fits = values.shape == (count,) or type(returned) in (bool, int, float)
     if values.dtype.kind not in kinds or not fits:
         found = "None" if returned is None else f"{values.dtype} of shape {values.shape}"
         raise InputError(
-            f"{role} returned {found} for {count} points; return an array with {wanted} for each"
+            f"{role} returned {found} for {count} points; give an array with, for each, {wanted}"
         )
     return values
 
@@ -44,7 +69,7 @@ def c_function(role: str, function: PointFunction, failed: Callable[[BaseExcepti
     if not callable(function):
         raise InputError(f"{role}: give a function of the momenta, not {function!r:.60}")
     wants_pdg = _wants_pdg(function)
-    out_type = np.dtype(np.intc if role == "cut" else np.float64)
+    out_type = np.dtype(ROLES[role].c_type)
     context = contextvars.copy_context()  # holds the caller's numpy.errstate
 
     def evaluate(batch: Any, out: int, _: object) -> int:

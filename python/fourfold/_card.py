@@ -6,11 +6,12 @@ import copy
 import functools
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 from ._convert import PathLike, Settings, c_path, c_settings, is_path, json_text
 from ._errors import InputError
 from ._library import Handle, call, create, text_array, text_of
+from ._typing import TypeAlias
 
 CardLike: TypeAlias = "Mapping[str, Any] | PathLike"
 

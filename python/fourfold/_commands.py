@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from ctypes import byref, c_void_p
 from decimal import Decimal
 from json import loads
-from typing import Any, TypeAlias, Unpack
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,7 @@ from ._convert import (
     read_document,
     real_array,
 )
-from ._errors import InputError
+from ._errors import InputError, add_note, warn
 from ._job import Job
 from ._library import Handle, call, create, take_text, text_array, text_of
 from ._options import (
@@ -38,6 +38,7 @@ from ._options import (
     given_options,
 )
 from ._records import Benchmark, Document, Result, Scan, Tune, report_page
+from ._typing import TypeAlias, Unpack
 
 Source: TypeAlias = "Tune | CardLike"
 
@@ -64,8 +65,8 @@ def tune(
     objective: "variance" for cross sections, or "unweighting" for events.
     seed: without one the seed is fixed, so that a card always gives the same tune.
 
-    cut, factor, integrand, set, output, threads, simd, allow_plugin, quiet and progress are as
-    for `run`.
+    cut, cut_margin, factor, integrand, set, output, threads, simd, allow_plugin, quiet and progress
+    are as for `run`.
     """
     given = given_options("tune", TuneOptions, options)
     if "points" in given:
@@ -122,17 +123,20 @@ def run(source: Source, **options: Unpack[RunOptions]) -> Result:
 
     precision, points, events: the rule to stop by; the default is precision=1e-3.
     seed: without one a fresh seed is drawn, and the result records it.
+    sequence: "random", "sobol" for scrambled Sobol' points, or "auto" to take those where they pay.
     lhe, hepmc: the event files to write; a name that ends in .gz is compressed.
     pythia: a file for the Pythia 8 settings that suit the Les Houches file.
     weighted: makes the events weighted.
     cut_flow: adds the cross section that is left after each cut in turn.
     checkpoint: a file for the progress, from which the same call resumes.
-    card: a card whose histograms are taken in place of the tune's.
+    card: a card whose histograms and bias are taken in place of the tune's.
     set: overrides of the card's fields, as in {"model.w_mass": 80.4}.
     output: a file for the result.
     cut: f(p) gives True for each point to keep. p has the shape (n, 6, 4): point, particle (e-, e+
         and the card's four fermions), then E px py pz. If f has a parameter `pdg`, that gets the
         four fermions' codes. Several threads may call f at once.
+    cut_margin: in place of cut, f(p) gives how far each point lies inside it: one below 0 is
+        dropped. The tuner can follow that to a small region.
     factor: f(p) gives the number that multiplies the card's |M|^2 at each point.
     integrand: f(p) gives the whole |M|^2, in GeV^-4.
     threads: the most threads to use. The result does not depend on it.
@@ -142,7 +146,8 @@ def run(source: Source, **options: Unpack[RunOptions]) -> Result:
     progress: f(stage, fraction) is called in place of the bar.
 
     On Ctrl-C the event files are closed properly, and the KeyboardInterrupt has the result so far,
-    or None, as its attribute `partial`.
+    or None, as its attribute `partial`. On SIGTERM the files and `output` are completed too, and
+    then the process ends, unless it has a handler of its own.
     """
     given = given_options("run", RunOptions, options)
     if given.get("weighted") and not given.keys() & {"events", "lhe", "hepmc"}:
@@ -181,8 +186,8 @@ def scan(card: CardLike, sqrt_s: ArrayLike, **options: Unpack[ScanOptions]) -> S
     precision, points: the rule to stop by, at each energy.
     csv: a file for the table.
 
-    seed, method, cut_flow, cut, factor, integrand, set, output, threads, simd, allow_plugin, quiet
-    and progress are as for `run`, and so is Ctrl-C.
+    seed, sequence, method, cut_flow, cut, cut_margin, factor, integrand, set, output, threads,
+    simd, allow_plugin, quiet and progress are as for `run`, and so are Ctrl-C and SIGTERM.
     """
     given = given_options("scan", ScanOptions, options)
     check_outputs(given, [card])
@@ -219,6 +224,8 @@ def merge(
     merged = Result(create("result", "ff_result_merge", pointers, len(parts)))
     if output is not None:
         merged.save(output)
+    for text in merged.warnings:
+        warn(text)
     return merged
 
 
@@ -290,7 +297,7 @@ def check(
         )
     except InputError as fault:
         if words := take_text(text):
-            fault.add_note(words)
+            add_note(fault, words)
         raise
     return loads(take_text(text)) if json else take_text(text)
 

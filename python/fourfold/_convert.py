@@ -7,22 +7,24 @@ import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
+from ._typing import TypeAlias
 
 Floats: TypeAlias = NDArray[np.float64]
 PathLike: TypeAlias = "str | bytes | os.PathLike[str] | os.PathLike[bytes]"
-Settings: TypeAlias = Mapping[str, Any] | Iterable[str]
+Settings: TypeAlias = "Mapping[str, Any] | Iterable[str]"
 
 FILE_LIMIT = 256 << 20  # bytes, as in the library
+MASK_REMEDY = "leave them out, or give them a value with numpy.ma.filled"
 
 
 def is_path(value: object) -> bool:
-    return isinstance(value, str | bytes | os.PathLike)
+    return isinstance(value, (str, bytes, os.PathLike))
 
 
 def c_text(text: bytes, what: str) -> bytes:
@@ -49,7 +51,17 @@ def read_document(path: PathLike) -> bytes:
     return c_text(text, os.fsdecode(path))
 
 
+def has_masked(values: object) -> bool:
+    """Whether an array, or a list of them, has masked entries. `np.asarray` would bare them."""
+    if isinstance(values, (list, tuple)):
+        return any(map(has_masked, values))
+    mask = getattr(values, "mask", None)
+    return isinstance(mask, (np.ndarray, np.bool_)) and bool(np.count_nonzero(mask))
+
+
 def _plain(value: object) -> object:
+    if has_masked(value):
+        raise TypeError(f"an array has masked entries; {MASK_REMEDY}")
     if isinstance(value, np.floating):
         return float(str(value))  # float32(80.4) means 80.4
     if isinstance(value, np.ndarray):
@@ -89,7 +101,7 @@ def c_settings(settings: Settings | None) -> list[bytes]:
 
 def whole_number(value: Any, what: str, least: int = 1, most: int = 2**64 - 1) -> int:
     """A count or a seed, which may be written 1e7 as far as a float is exact."""
-    if isinstance(value, float | np.floating) and math.fabs(value) < 2**53 and value == int(value):
+    if isinstance(value, (float, np.floating)) and math.fabs(value) < 2**53 and value == int(value):
         value = int(value)
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if whole and least <= int(value) <= most:
@@ -99,6 +111,8 @@ def whole_number(value: Any, what: str, least: int = 1, most: int = 2**64 - 1) -
 
 def real_array(values: Any, what: str) -> Floats:
     """A C array of doubles. NumPy alone would also take texts and complex numbers."""
+    if has_masked(values):
+        raise InputError(f"{what}: it has masked entries; {MASK_REMEDY}")
     try:
         array = np.asarray(values)
     except ValueError as fault:

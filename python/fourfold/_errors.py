@@ -1,5 +1,8 @@
 """The package's exceptions, and the one that stands for each ff_status."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """A wrong call, card or file. The message says what is wrong, where, and what to do."""
@@ -23,6 +26,22 @@ class FourfoldWarning(UserWarning):
     """A reason to doubt a card or a result."""
 
     __module__ = "fourfold"
+
+
+def warn(text: str) -> None:
+    """Issues a warning from the line that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, FourfoldWarning, stacklevel=level)
+
+
+def add_note(fault: Exception, note: str) -> None:
+    """Adds a text that a traceback shows below the message."""
+    if sys.version_info >= (3, 11):
+        fault.add_note(note)
+    else:
+        fault.args = (f"{fault}\n{note}",)
 
 
 OK, INTERRUPTED = 0, 7

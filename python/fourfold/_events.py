@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self, Unpack
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -15,6 +15,7 @@ from ._job import Job
 from ._library import EVENTS_FN, Handle, copy_memory
 from ._options import EventOptions, PointOptions, given_options
 from ._records import Result, Tune
+from ._typing import Self, Unpack
 
 BATCH_SIZE = 8192  # 2.5 MB: enough to make NumPy's cost for each call negligible
 
@@ -144,6 +145,7 @@ class Stream(Iterator[Batch]):
         return self._job.outcome
 
     def __next__(self) -> Batch:
+        self._job.refuse_inherited()
         batch: Batch | None = next(self._batches, None)
         if batch is not None:
             return batch
@@ -180,7 +182,7 @@ def events(
 
     Each batch but the last has `batch_size` events. `source` and the keywords are as for `run`,
     except that there is no other rule to stop by, and no checkpoint. `helicities=False` leaves the
-    helicities at 0, which is faster.
+    helicities at 0, which is faster. With a `bias` in the card, the weights undo it.
     """
     return _stream(
         source, given_options("events", EventOptions, options), "events", count, batch_size

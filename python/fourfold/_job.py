@@ -6,23 +6,21 @@ lost, so that thread never enters one: it waits here, and deals with what the ot
 
 from __future__ import annotations
 
-import atexit
 import collections
 import logging
 import os
-import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable, Generator, Mapping
 from ctypes import byref, c_void_p, create_string_buffer
 from typing import Any, Generic, TypeVar
 
-from ._callbacks import c_function
+from ._callbacks import ROLES, c_function
 from ._convert import c_path
-from ._errors import FourfoldWarning, InputError
+from ._errors import InputError, warn
 from ._library import MESSAGE_FN, PROGRESS_FN, Handle, call, lib, read_flag
 from ._options import c_options
+from ._process import endings_deferred, running
 from ._progress import Bar, is_watched
 from ._records import Document
 
@@ -32,14 +30,6 @@ NOTE, WARNING = 0, 1  # of ff_message_kind
 POLL_SECONDS = 0.1  # between two looks at the progress
 
 log = logging.getLogger("fourfold")
-
-
-def _warn(text: str) -> None:
-    """Issues a warning from the line that called the package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(text, FourfoldWarning, stacklevel=level)
 
 
 class Job(Generic[T]):
@@ -65,12 +55,13 @@ class Job(Generic[T]):
         self._stop_flag = create_string_buffer(b"0")
         self._failure: BaseException | None = None
         self._callbacks: list[object] = []
+        self._process: int | None = None  # in which its thread runs
 
         lib.ff_options_on_interrupt(self.options, read_flag, self._stop_flag)
         self.listen("ff_options_on_message", MESSAGE_FN(self._on_message))
         if self._show or self._bar:
             self.listen("ff_options_on_progress", PROGRESS_FN(self._on_progress))
-        for role in given.keys() & {"cut", "factor", "integrand"}:
+        for role in given.keys() & ROLES.keys():
             self.listen(f"ff_options_set_{role}", c_function(role, given[role], self.fail))
 
     def listen(self, setter: str, callback: object) -> None:
@@ -113,7 +104,7 @@ class Job(Generic[T]):
         try:
             with self._changed:
                 self._started = True
-                _running.add(self)
+                running.add(self)
                 if self._stopping:
                     return
             pointer = c_void_p()
@@ -131,17 +122,32 @@ class Job(Generic[T]):
             with self._changed:
                 self._ended = True
                 self._changed.notify_all()
-            _running.discard(self)
+            running.discard(self)
 
     # The caller's thread calls these.
 
+    def _is_inherited(self) -> bool:
+        """Whether this is a forked child's copy, whose lock may be held for ever."""
+        return self._process not in (None, os.getpid())
+
+    def refuse_inherited(self) -> None:
+        if self._is_inherited():
+            raise RuntimeError(
+                "this run was started before the process forked, and goes on in the parent alone; "
+                "start a run in each process, with a seed of its own"
+            )
+
     def stop(self) -> None:
         """Asks the library to end the call, and does not wait."""
+        if self._is_inherited():
+            return
         with self._changed:
             self._stopping, self._stop_flag[0] = True, b"1"
             self._changed.notify_all()
 
     def stop_and_wait(self) -> None:
+        if self._is_inherited():
+            return
         self.stop()
         with self._changed:
             while self._started and not self._ended:
@@ -155,7 +161,7 @@ class Job(Generic[T]):
             if kind == WARNING:
                 if self._bar:
                     self._bar.close()
-                _warn(text)
+                warn(text)
             else:
                 log.log(logging.INFO if kind == NOTE else logging.DEBUG, "%s", text)
         show, now = self._show or self._bar, time.monotonic()
@@ -165,11 +171,17 @@ class Job(Generic[T]):
 
     def follow(self, name: str, *arguments: object) -> Generator[Any, None, None]:
         """Calls `name` with the arguments and the options, and yields the items that are sent."""
+        self._process = os.getpid()
+        with endings_deferred():
+            yield from self._follow(name, arguments)
+
+    def _follow(self, name: str, arguments: tuple[object, ...]) -> Generator[Any, None, None]:
         thread = threading.Thread(None, self._work, "fourfold", (name, arguments), daemon=True)
         try:
             thread.start()
             ended = False
             while not ended:
+                self.refuse_inherited()
                 with self._changed:
                     self._changed.wait_for(
                         lambda: self._item is not None or self._ended, POLL_SECONDS
@@ -204,14 +216,3 @@ class Job(Generic[T]):
         if self.outcome is None:
             raise KeyboardInterrupt  # only a stop gives neither an outcome nor a failure
         return self.outcome
-
-
-# The library must not call into an interpreter that is shutting down.
-_running: set[Job[Any]] = set()
-os.register_at_fork(after_in_child=_running.clear)
-
-
-@atexit.register
-def _stop_all() -> None:
-    for job in list(_running):
-        job.stop_and_wait()

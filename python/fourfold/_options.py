@@ -1,5 +1,7 @@
 """The keywords that each function takes, and how they become an ff_options."""
 
+from __future__ import annotations
+
 import contextlib
 import difflib
 import itertools
@@ -31,15 +33,16 @@ class CommonOptions(TypedDict, total=False):
 
 class BenchOptions(CommonOptions, total=False):
     points: float | None
-    output: "PathLike | None"
+    output: PathLike | None
 
 
 class IntegrandOptions(CommonOptions, total=False):
     cut: PointFunction | None
+    cut_margin: PointFunction | None
     factor: PointFunction | None
     integrand: PointFunction | None
     method: Literal["kleiss-pittau", "nlopt"] | None
-    output: "PathLike | None"
+    output: PathLike | None
 
 
 class TuneOptions(IntegrandOptions, total=False):
@@ -50,16 +53,17 @@ class TuneOptions(IntegrandOptions, total=False):
 class ScanOptions(IntegrandOptions, total=False):
     points: float | None
     precision: float | str | None
-    csv: "PathLike | None"
+    sequence: Literal["auto", "random", "sobol"] | None
+    csv: PathLike | None
     cut_flow: bool
 
 
 class SampleOptions(IntegrandOptions, total=False):
     objective: Literal["variance", "unweighting"] | None
-    card: "CardLike | None"
-    lhe: "PathLike | None"
-    hepmc: "PathLike | None"
-    pythia: "PathLike | None"
+    card: CardLike | None
+    lhe: PathLike | None
+    hepmc: PathLike | None
+    pythia: PathLike | None
     cut_flow: bool
 
 
@@ -75,8 +79,9 @@ class RunOptions(SampleOptions, total=False):
     weighted: bool
     points: float | None
     precision: float | str | None
+    sequence: Literal["auto", "random", "sobol"] | None
     events: float | None
-    checkpoint: "PathLike | None"
+    checkpoint: PathLike | None
 
 
 def given_options(function: str, known: Any, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -89,6 +94,10 @@ def given_options(function: str, known: Any, options: Mapping[str, Any]) -> dict
     rules = [name for name in ("points", "precision", "events") if name in given]
     if len(rules) > 1:
         raise InputError(f"{' and '.join(rules)} conflict: a run stops by one rule; keep one")
+    if given.keys() >= {"cut", "cut_margin"}:
+        raise InputError(
+            "cut and cut_margin conflict; give one cut_margin, which is negative where either fails"
+        )
     return given
 
 
@@ -105,7 +114,7 @@ def _precision(value: Any, what: str) -> float:
 
 
 def _switch(value: object, what: str) -> int:
-    if not isinstance(value, int | np.bool_):
+    if not isinstance(value, (int, np.bool_)):
         raise InputError(f"{what}={value!r:.60}: give True or False")
     return bool(value)
 
@@ -140,6 +149,7 @@ SETTERS: dict[str, tuple[str, Callable[[Any, str], object]]] = {
     "allow_plugin": ("ff_options_allow_plugin", _switch),
     "method": ("ff_options_set_method", _choice(1, "kleiss-pittau", "nlopt")),
     "objective": ("ff_options_set_objective", _choice(0, "variance", "unweighting")),
+    "sequence": ("ff_options_set_sequence", _choice(0, "auto", "random", "sobol")),
     "lhe": ("ff_options_set_lhe", c_path),
     "hepmc": ("ff_options_set_hepmc", c_path),
     "pythia": ("ff_options_set_pythia", c_path),

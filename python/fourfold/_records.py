@@ -10,7 +10,7 @@ import os
 from collections.abc import Sequence
 from ctypes import c_void_p
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Never, Self, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ._convert import Floats, PathLike, c_path, c_text, is_path, read_document
 from ._errors import InputError
 from ._histogram import Histogram, histograms_of
 from ._library import Handle, call, create, lib, text_array, text_of
+from ._typing import Never, Self
 
 T = TypeVar("T")
 
@@ -124,7 +125,7 @@ class Tune(LibraryDocument):
         return Card._owning(create("card", "ff_card_change", borrowed, None, 0))
 
     def _with_card(self, card: Card) -> Tune:
-        """A copy with the histograms of `card`, which must have the same integrand."""
+        """A copy with the histograms and bias of `card`, which must have the same integrand."""
         changed = Tune.from_json(self.to_json())
         call("ff_tune_adopt_card", changed._handle, card._handle)
         return changed
@@ -163,6 +164,7 @@ class Result(LibraryDocument):
     mean_over_max = Field[float]("The mean weight over the largest.")
     cut_efficiency = Field[float]("The share of the points that passed the cuts.")
     interrupted = Field[bool]("Whether the run was cut short.")
+    sequence = Field[str]('The points: "random", "sobol", or "mixed" after a merge.')
     warnings = Field[list[str]]("The reasons to doubt the result.")
     states = Field[list[dict[str, Any]]]("For each final state, its sigma_pb and error_pb.")
 
@@ -278,7 +280,7 @@ class Scan(Document):
         return {name: ScanVariation(name, *figures[k]) for k, name in enumerate(names)}
 
     def __str__(self) -> str:
-        rows = zip(self.sqrt_s, self.sigma_pb, self.error_pb, strict=True)
+        rows = zip(self.sqrt_s, self.sigma_pb, self.error_pb)
         return "\n".join(f"{at:10g} GeV  {sigma:.6g} ± {error:.2g} pb" for at, sigma, error in rows)
 
     def __repr__(self) -> str:

@@ -1,6 +1,7 @@
 """Cuts, factors and integrands in Python."""
 
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,38 @@ def test_a_cut_keeps_what_a_histogram_counts(tune: ff.Tune, result: ff.Result) -
 
     inside = ff.run(tune, points=20_000, seed=1, cut=window).sigma_pb
     assert inside == pytest.approx(result.histograms["m_ud"].values().sum(), rel=1e-12)
+
+
+def test_a_margin_keeps_the_same_points(tune: ff.Tune, result: ff.Result) -> None:
+    def margin(p: Floats) -> Any:
+        return 10 - abs(mass(p[:, 4] + p[:, 5]) - 80)
+
+    inside = ff.run(tune, points=20_000, seed=1, cut_margin=margin).sigma_pb
+    assert inside == pytest.approx(result.histograms["m_ud"].values().sum(), rel=1e-12)
+
+
+def test_a_mask_that_hides_nothing_changes_nothing(tune: ff.Tune, result: ff.Result) -> None:
+    def factor(p: Floats) -> Any:
+        return np.ma.masked_less(np.ones(len(p)), 0)
+
+    assert ff.run(tune, points=20_000, seed=1, factor=factor).sigma_pb == result.sigma_pb
+
+
+def test_masked_input_is_refused(tune: ff.Tune) -> None:
+    (batch,) = ff.points(tune, 10, seed=1)
+    momenta = np.ma.masked_less(batch.all_momenta, 0)
+    energies = np.ma.masked_greater([170.0, 180.0], 175)
+    calls: list[Callable[[], object]] = [
+        lambda: ff.me(CARD, momenta),
+        lambda: ff.me(CARD, list(momenta)),
+        lambda: ff.scan(CARD, energies),
+        lambda: ff.scan(CARD, list(energies)),
+        lambda: ff.Card(CARD, set={"sqrt_s": energies[1]}),
+        lambda: ff.Card({"final_state": "mu- vm~ u d~", "beams": {"energies": energies}}),
+    ]
+    for call in calls:
+        with pytest.raises(ff.InputError, match="masked entries"):
+            call()
 
 
 def test_a_factor_multiplies_the_weights(tune: ff.Tune, result: ff.Result) -> None:
@@ -96,6 +129,12 @@ def test_numpys_error_state_reaches_a_callback(tune: ff.Tune) -> None:
         ({"factor": lambda p: p[:, 2]}, r"shape \(\d+, 4\)"),
         ({"factor": lambda p: p[:, 2, 0] * 1j}, "complex"),
         ({"integrand": lambda p: p[:, 2, 0] * np.nan}, "finite"),
+        ({"cut": lambda p: np.ma.masked_less(p[:, 2, 0], 40) > 0}, r"filled\(values, False\)"),
+        ({"factor": lambda p: np.ma.log(p[:, 2, 3])}, "masked entries"),
+        ({"integrand": lambda p: list(np.ma.log(p[:, 2, 3]))}, "masked entries"),
+        ({"cut_margin": lambda p: np.ma.log(p[:, 2, 3])}, r"filled\(values, -1\)"),
+        ({"cut_margin": lambda p: p[:, 2, 0] > 40}, "negative if it fails"),
+        ({"cut_margin": lambda p: p[:, 2, 0], "cut": lambda p: True}, "conflict"),
     ],
 )
 def test_a_wrong_answer_is_refused(tune: ff.Tune, keywords: dict[str, Any], words: str) -> None:

@@ -27,9 +27,7 @@ def test_batches_hold_the_events_of_the_file(tune: ff.Tune) -> None:
         final = {int(row[0]): row for row in rows if row[1] == 1}
         assert batch.pdg[k].tolist() == [13, -14, 2, -1]
         assert batch.weights[k] == float(head.split()[2])
-        for pdg, p, helicity in zip(
-            batch.pdg[k], batch.momenta[k], batch.helicities[k], strict=True
-        ):
+        for pdg, p, helicity in zip(batch.pdg[k], batch.momenta[k], batch.helicities[k]):
             assert p.tolist() == [final[pdg][9], *final[pdg][6:9]]
             assert helicity == final[pdg][12]
 

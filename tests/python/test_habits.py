@@ -89,7 +89,8 @@ def test_a_warning_comes_from_the_callers_line(tune: ff.Tune) -> None:
         result = ff.run(tune, points=10, seed=1)
     assert [str(one.message) for one in caught] == result.warnings
     assert caught[0].filename == __file__
-    with warnings.catch_warnings(action="error"), pytest.raises(ff.FourfoldWarning):
+    with warnings.catch_warnings(), pytest.raises(ff.FourfoldWarning):
+        warnings.simplefilter("error")
         ff.run(tune, points=10, seed=1)
 
 
