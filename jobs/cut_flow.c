@@ -18,6 +18,7 @@
 static ff_options options_for_rows(const ff_options *run) {
     return (ff_options){.threads = run->threads,
                         .simd = run->simd,
+                        .interpret = run->interpret,
                         .cluster = run->cluster,
                         .precision = fmax(ROW_PRECISION, run->precision),
                         .tuning_points = run->tuning_points,

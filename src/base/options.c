@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/buffer.h"
 
@@ -16,6 +17,11 @@ ff_status ff_options_resolve(const ff_options *given, ff_options *options, ff_er
         return FF_OK;
     }
     *options = (ff_options){.simd = ff_simd_widest()};
+    const char *codegen = getenv("FOURFOLD_CODEGEN");
+    options->interpret = codegen && strcasecmp(codegen, "off") == 0;
+    if (codegen && *codegen && !options->interpret && strcasecmp(codegen, "on") != 0)
+        return FF_FAIL(error, FF_BAD_INPUT, "FOURFOLD_CODEGEN is \"%.40s\"; use on or off",
+                       codegen);
     const char *forced = getenv("FOURFOLD_SIMD");
     if (!forced || !*forced)
         return FF_OK;
@@ -39,8 +45,8 @@ ff_status ff_options_create(ff_options **options, ff_error *error) {
 void ff_options_free(ff_options *options) {
     if (!options)
         return;
-    free(options->lhe);
-    free(options->hepmc);
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        free(options->event_files[format]);
     free(options->pythia);
     free(options->checkpoint);
     free(options);
@@ -81,11 +87,11 @@ ff_status ff_options_set_simd(ff_options *options, const char *name, ff_error *e
 }
 
 ff_status ff_options_set_lhe(ff_options *options, const char *path, ff_error *error) {
-    return set_path(&options->lhe, path, error);
+    return set_path(&options->event_files[FF_EVENT_LHE], path, error);
 }
 
 ff_status ff_options_set_hepmc(ff_options *options, const char *path, ff_error *error) {
-    return set_path(&options->hepmc, path, error);
+    return set_path(&options->event_files[FF_EVENT_HEPMC], path, error);
 }
 
 ff_status ff_options_set_pythia(ff_options *options, const char *path, ff_error *error) {

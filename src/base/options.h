@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
+#include "base/event_format.h"
 #include "base/simd.h"
 
 /* Code inside the library may copy this by value to vary a field; the copy owns nothing. */
@@ -13,13 +14,14 @@ struct ff_options {
     uint64_t seed;
     unsigned threads;
     ff_simd simd;
+    bool interpret; /* the amplitude, in place of generating machine code for it */
     ff_cluster *cluster;
 
     uint64_t points, events;
     double precision;
     ff_sequence sequence;
     bool weighted, cut_flow, no_helicities;
-    char *lhe, *hepmc, *pythia, *checkpoint;
+    char *event_files[FF_EVENT_FORMATS], *pythia, *checkpoint;
 
     uint64_t tuning_points;
     ff_method method;
@@ -38,6 +40,13 @@ struct ff_options {
     void *integrand_user, *cut_user, *margin_user, *factor_user, *points_user, *events_user,
         *message_user, *progress_user, *interrupt_user;
 };
+
+static inline bool ff_options_write_events(const ff_options *options) {
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        if (options->event_files[format])
+            return true;
+    return false;
+}
 
 /* A copy of `given` that owns nothing, or the defaults if it is NULL. */
 ff_status ff_options_resolve(const ff_options *given, ff_options *options, ff_error *error);

@@ -130,7 +130,8 @@ typedef struct {
  * like ff_points_fn. */
 typedef int (*ff_events_fn)(const ff_event_batch *events, void *user);
 
-/* Reads FOURFOLD_SIMD from the environment. Strings given to the setters are copied. */
+/* Reads FOURFOLD_SIMD and FOURFOLD_CODEGEN from the environment. Strings given to the setters are
+ * copied. */
 FF_API ff_status ff_options_create(ff_options **options, ff_error *error);
 FF_API void ff_options_free(ff_options *options);
 
@@ -145,7 +146,8 @@ FF_API void ff_options_set_points(ff_options *options, uint64_t points);
 FF_API void ff_options_set_precision(ff_options *options, double relative_error);
 FF_API void ff_options_set_events(ff_options *options, uint64_t events);
 /* The points of a run: pseudo-random, or scrambled Sobol' points, whose error falls faster. The
- * default takes Sobol' points where they pay. A run that gives out events or points takes none. */
+ * default takes Sobol' points where they pay. It never does for events, nor for an ff_points_fn,
+ * since they are not independent. */
 FF_API void ff_options_set_sequence(ff_options *options, ff_sequence sequence);
 FF_API void ff_options_set_weighted(ff_options *options, int weighted);
 FF_API ff_status ff_options_set_lhe(ff_options *options, const char *path, ff_error *error);

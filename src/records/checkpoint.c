@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "events/formats.h"
 #include "records/result_fields.h"
 #include "records/tune_file.h"
 
@@ -26,8 +27,6 @@ static const ff_field request_fields[] = {
     {"events", offsetof(ff_request, events), FF_FIELD_COUNT},
     {"precision", offsetof(ff_request, precision), FF_FIELD_AMOUNT},
     {"weighted", offsetof(ff_request, weighted), FF_FIELD_FLAG},
-    {"lhe", offsetof(ff_request, writes[FF_EVENT_LHE]), FF_FIELD_FLAG},
-    {"hepmc", offsetof(ff_request, writes[FF_EVENT_HEPMC]), FF_FIELD_FLAG},
     {0}};
 
 static const ff_field pilot_fields[] = {
@@ -44,17 +43,6 @@ static const ff_field mark_fields[] = {
     {"check", offsetof(ff_event_mark, check), FF_FIELD_WORD},
     {0}};
 
-static const struct {
-    const char *key;
-    size_t offset;
-    const ff_field *fields;
-} parts[] = {
-    {"request", offsetof(ff_checkpoint, request), request_fields},
-    {"pilot", offsetof(ff_checkpoint, pilot), pilot_fields},
-    {"lhe", offsetof(ff_checkpoint, marks[FF_EVENT_LHE]), mark_fields},
-    {"hepmc", offsetof(ff_checkpoint, marks[FF_EVENT_HEPMC]), mark_fields},
-};
-
 ff_status ff_checkpoint_tune_text(const ff_tune *tune, char **text, ff_error *error) {
     cJSON *tree;
     ff_buffer line = {0};
@@ -70,9 +58,15 @@ static ff_status text_without_tune(const ff_checkpoint *checkpoint, char **text,
     cJSON *root = ff_json_add_document(&out, FORMAT, VERSION);
     ff_fields_add(&out, root, top_fields, checkpoint);
     ff_fields_add(&out, root, version_2_fields, checkpoint);
-    for (size_t k = 0; k < FF_COUNT(parts); k++)
-        ff_fields_add(&out, ff_json_add_object(&out, root, parts[k].key), parts[k].fields,
-                      (const char *)checkpoint + parts[k].offset);
+    cJSON *request = ff_json_add_object(&out, root, "request");
+    ff_fields_add(&out, request, request_fields, &checkpoint->request);
+    ff_fields_add(&out, ff_json_add_object(&out, root, "pilot"), pilot_fields, &checkpoint->pilot);
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++) {
+        const char *name = ff_event_format_of(format)->name;
+        ff_json_add_bool(&out, request, name, checkpoint->request.writes[format]);
+        ff_fields_add(&out, ff_json_add_object(&out, root, name), mark_fields,
+                      &checkpoint->marks[format]);
+    }
     ff_result_add_json(&out, root, "result", checkpoint->result);
     if (checkpoint->earlier)
         ff_result_add_json(&out, root, "earlier", checkpoint->earlier);
@@ -125,6 +119,22 @@ static bool counts_agree(const ff_checkpoint *checkpoint) {
            result->points == checkpoint->pieces * checkpoint->piece_points;
 }
 
+/* A format that came after the file was written is not in it. */
+static ff_status read_request(ff_json root, ff_checkpoint *checkpoint, ff_error *error) {
+    const ff_json request = ff_json_get(root, "request");
+    FF_TRY(ff_fields_read(request, request_fields, &checkpoint->request, error));
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++) {
+        const char *name = ff_event_format_of(format)->name;
+        if (!ff_json_has(ff_json_get(request, name)))
+            continue;
+        FF_TRY(
+            ff_json_bool(ff_json_get(request, name), &checkpoint->request.writes[format], error));
+        FF_TRY(ff_fields_read(ff_json_get(root, name), mark_fields, &checkpoint->marks[format],
+                              error));
+    }
+    return FF_OK;
+}
+
 static ff_status read_version_2(ff_json root, ff_checkpoint *checkpoint, ff_error *error) {
     const ff_json earlier = ff_json_get(root, "earlier"), tune = ff_json_get(root, "tune");
     FF_TRY(ff_fields_read(root, version_2_fields, checkpoint, error));
@@ -138,9 +148,8 @@ static ff_status read_tree(ff_json root, ff_checkpoint *checkpoint, ff_error *er
     int version;
     FF_TRY(ff_json_format(root, FORMAT, VERSION, &version, error));
     FF_TRY(ff_fields_read(root, top_fields, checkpoint, error));
-    for (size_t k = 0; k < FF_COUNT(parts); k++)
-        FF_TRY(ff_fields_read(ff_json_get(root, parts[k].key), parts[k].fields,
-                              (char *)checkpoint + parts[k].offset, error));
+    FF_TRY(read_request(root, checkpoint, error));
+    FF_TRY(ff_fields_read(ff_json_get(root, "pilot"), pilot_fields, &checkpoint->pilot, error));
     FF_TRY(ff_result_from_json(ff_json_get(root, "result"), &checkpoint->result, error));
     if (version >= 2)
         FF_TRY(read_version_2(root, checkpoint, error));

@@ -60,14 +60,10 @@ const char *ff_card_state_name(const ff_card *card, size_t state, char name[FF_S
 static const char HEX[] = "0123456789abcdef";
 
 void ff_fingerprint_write(const ff_card *card, ff_buffer *text) {
-    cJSON *tree = ff_card_to_json(card);
+    cJSON *tree = ff_card_frozen_json(card);
     ff_buffer line = {0};
-    if (tree) {
-        cJSON_DeleteItemFromObjectCaseSensitive(tree, "comment");
-        cJSON_DeleteItemFromObjectCaseSensitive(tree, "histograms");
-        cJSON_DeleteItemFromObjectCaseSensitive(tree, "variations");
+    if (tree)
         ff_json_print_line(tree, &line);
-    }
     text->failed = text->failed || !tree || line.failed;
     for (size_t i = 0; i < line.size; i++) {
         const unsigned char byte = (unsigned char)line.data[i];

@@ -7,7 +7,9 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "card/variations.h"
 #include "events/event_file.h"
+#include "events/formats.h"
 #include "events/pythia.h"
 
 /* A checkpoint is written this often, unless that would take over a twentieth of the time, or
@@ -17,15 +19,14 @@
 #define MOST_BYTES_PER_SECOND 5e5
 
 static const char *path_of(const ff_options *options, ff_event_format format) {
-    if (ff_cluster_rank(options->cluster) > 0)
-        return NULL;
-    return format == FF_EVENT_LHE ? options->lhe : options->hepmc;
+    return ff_cluster_rank(options->cluster) == 0 ? options->event_files[format] : NULL;
 }
 
 ff_status ff_outputs_lock(ff_outputs *outputs, const ff_options *options, ff_error *error) {
     if (ff_cluster_rank(options->cluster) > 0)
         return FF_OK;
-    const char *const paths[] = {options->checkpoint, options->lhe, options->hepmc};
+    const char *paths[1 + FF_EVENT_FORMATS] = {options->checkpoint};
+    memcpy(paths + 1, options->event_files, sizeof options->event_files);
     for (size_t k = 0; k < FF_COUNT(paths); k++) {
         if (!paths[k])
             continue;
@@ -40,7 +41,7 @@ ff_status ff_outputs_lock(ff_outputs *outputs, const ff_options *options, ff_err
     outputs->checkpoint = options->checkpoint;
     if (!options->pythia)
         return FF_OK;
-    FF_TRY(ff_pythia_check(options->lhe, error));
+    FF_TRY(ff_pythia_check(options->event_files[FF_EVENT_LHE], error));
     return ff_file_check_writable(options->pythia, error);
 }
 
@@ -68,9 +69,26 @@ static ff_event_header header_of(const ff_checkpoint *at) {
                                            card->integrand == FF_INTEGRAND_STANDARD_MODEL};
 }
 
+bool ff_outputs_state_variations(const ff_checkpoint *at) {
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        if (at->request.writes[format] && ff_event_format_of(format)->states_variations)
+            return at->result->card->variation_count > 0;
+    return false;
+}
+
 ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const ff_tune *tune,
-                          const ff_checkpoint *at, ff_error *error) {
-    const ff_event_header header = header_of(at);
+                          const ff_checkpoint *at, const ff_result *pilot, ff_error *error) {
+    ff_event_header header = header_of(at);
+    double sigmas[FF_MAX_VARIATIONS], errors[FF_MAX_VARIATIONS];
+    if (ff_outputs_state_variations(at)) {
+        for (size_t v = 0; v < pilot->card->variation_count; v++) {
+            const ff_measurement value = ff_result_varied(pilot, v).value;
+            sigmas[v] = value.sigma;
+            errors[v] = value.error;
+        }
+        header.varied_sigma_pb = sigmas;
+        header.varied_error_pb = errors;
+    }
     if (outputs->checkpoint)
         FF_TRY(ff_checkpoint_tune_text(tune, &outputs->tune_text, error));
     for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
@@ -140,7 +158,7 @@ static ff_status write_pythia(const ff_options *options, const ff_checkpoint *at
     if (!options->pythia || ff_cluster_rank(options->cluster) > 0)
         return FF_OK;
     const ff_event_header header = header_of(at);
-    return ff_pythia_write(options->pythia, options->lhe, &header, error);
+    return ff_pythia_write(options->pythia, options->event_files[FF_EVENT_LHE], &header, error);
 }
 
 ff_status ff_outputs_publish(ff_outputs *outputs, const ff_options *options,

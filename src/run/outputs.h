@@ -21,9 +21,12 @@ typedef struct {
 ff_status ff_outputs_lock(ff_outputs *outputs, const ff_options *options, ff_error *error);
 /* Finds out, and changes nothing, whether the event files could go on from where `at` stands. */
 ff_status ff_outputs_check(const ff_options *options, const ff_checkpoint *at, ff_error *error);
-/* Opens the files, or reopens them where `at` stands. */
+/* Whether an event file gives the cross section of each variation. */
+bool ff_outputs_state_variations(const ff_checkpoint *at);
+/* Opens the files, or reopens them where `at` stands. If they state variations, those come from
+ * `pilot`. */
 ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const ff_tune *tune,
-                          const ff_checkpoint *at, ff_error *error);
+                          const ff_checkpoint *at, const ff_result *pilot, ff_error *error);
 /* Counts and writes the events of a piece that the result does not hold yet, up to the number
  * asked for. */
 ff_status ff_outputs_add_events(ff_outputs *outputs, const ff_piece *piece, ff_checkpoint *at,

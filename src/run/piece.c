@@ -31,9 +31,8 @@ static void *zeroed(ff_buffer *section, size_t size) {
     return room ? memset(room, 0, size) : NULL;
 }
 
-/* A pilot run only normalises the events. */
 static size_t variation_count(const ff_task *task) {
-    return task->purpose == FF_PURPOSE_PILOT ? 0 : task->plan->tune->card->variation_count;
+    return task->variations ? task->plan->tune->card->variation_count : 0;
 }
 
 static ff_status prepare(ff_worker *worker, const ff_task *task, ff_error *error) {

@@ -12,7 +12,7 @@ typedef struct {
     uint64_t seed;
     ff_purpose purpose;
     uint64_t points; /* of the whole run; 0 if it has no set end */
-    bool histograms, events, hand_out;
+    bool variations, histograms, events, hand_out;
     bool event_arrays; /* for the options' ff_events_fn */
     bool writes[FF_EVENT_FORMATS];
     double unit_weight; /* see ff_pilot */

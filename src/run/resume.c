@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "events/formats.h"
 #include "parallel/cluster.h"
 
 /* A filled-in card holds computed numbers, whose last digits depend on the maths library. */
@@ -80,16 +81,20 @@ static ff_status adopt_card(ff_card **saved, const ff_card *card, const char *ch
 }
 
 static void describe(const ff_request *request, char *text, size_t size) {
-    char rule[64];
     if (request->precision > 0)
-        ff_format(rule, sizeof rule, "--precision %g", request->precision);
+        ff_format(text, size, "--precision %g", request->precision);
     else
-        ff_format(rule, sizeof rule, "--%s %" PRIu64, request->points ? "points" : "events",
+        ff_format(text, size, "--%s %" PRIu64, request->points ? "points" : "events",
                   request->points ? request->points : request->events);
-    ff_format(text, size, "%s%s%s%s%s", rule, request->weighted ? " --weighted" : "",
-              request->writes[FF_EVENT_LHE] ? " --lhe" : "",
-              request->writes[FF_EVENT_HEPMC] ? " --hepmc" : "",
-              request->on_events ? " and a function that receives the events" : "");
+    if (request->weighted)
+        ff_format(text + strlen(text), size - strlen(text), " --weighted");
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        if (request->writes[format])
+            ff_format(text + strlen(text), size - strlen(text), " --%s",
+                      ff_event_format_of(format)->name);
+    if (request->on_events)
+        ff_format(text + strlen(text), size - strlen(text),
+                  " and a function that receives the events");
 }
 
 static bool same_request(const ff_request *a, const ff_request *b) {

@@ -88,11 +88,14 @@ static ff_status take_pilot_piece(void *context, uint64_t index, const void *dat
 
 /* The mean weight of a file's events must be the cross section. So an unweighted event stands for
  * the mean of min(|w|, ceiling), and a weighted one for w times the share of points written. */
-static ff_status run_pilot(run_state *run, ff_error *error) {
+static ff_status run_pilot(run_state *run, bool goes_on, ff_error *error) {
     const uint64_t points = ff_stopping_pilot_points(&run->at.request, &run->plan);
     const uint64_t seed = run->at.result->seeds[0];
-    run->task =
-        (ff_task){.plan = &run->plan, .seed = seed, .purpose = FF_PURPOSE_PILOT, .points = points};
+    run->task = (ff_task){.plan = &run->plan,
+                          .seed = seed,
+                          .purpose = FF_PURPOSE_PILOT,
+                          .points = points,
+                          .variations = ff_outputs_state_variations(&run->at)};
     FF_TRY(ff_cluster_agree(run->options.cluster,
                             ff_plan_result(&run->plan, seed, &run->pilot, error), error));
     FF_TRY(ff_team_run(run->team, &(ff_job){make_piece, take_pilot_piece, run}, 0,
@@ -102,6 +105,9 @@ static ff_status run_pilot(run_state *run, ff_error *error) {
         return FF_FAIL(error, FF_EMPTY,
                        "none of %" PRIu64 " points has a weight other than 0; loosen the cuts",
                        points);
+    /* A run that goes on keeps the weights that its first events have. */
+    if (goes_on)
+        return FF_OK;
     const bool weighted = run->at.request.weighted;
     const double unit =
         weighted ? (double)totals.nonzero / (double)points : totals.mean_abs - totals.excess;
@@ -154,6 +160,7 @@ static ff_status run_pieces(run_state *run, ff_error *error) {
                           .seed = at->result->seeds[0],
                           .purpose = FF_PURPOSE_PRODUCTION,
                           .points = ff_start_points(at),
+                          .variations = true,
                           .histograms = at->result->bin_count > 0,
                           .events = ff_request_has_events(&at->request),
                           .event_arrays = at->request.on_events,
@@ -218,9 +225,11 @@ static ff_status start(run_state *run, ff_error *error) {
     ff_format(result->simd, sizeof result->simd, "%s", ff_simd_name(options->simd));
     result->threads = ff_team_workers(run->team);
     result->ranks = ff_cluster_size(options->cluster);
-    if (!goes_on && ff_request_needs_weights(&run->at.request))
-        FF_TRY(run_pilot(run, error));
-    ff_status status = ff_outputs_open(&run->outputs, options, run->tune, &run->at, error);
+    if (goes_on ? ff_outputs_state_variations(&run->at)
+                : ff_request_needs_weights(&run->at.request))
+        FF_TRY(run_pilot(run, goes_on, error));
+    ff_status status =
+        ff_outputs_open(&run->outputs, options, run->tune, &run->at, run->pilot, error);
     if (status == FF_OK)
         status = save(run, error);
     return ff_cluster_agree(options->cluster, status, error);

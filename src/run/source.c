@@ -64,7 +64,7 @@ static ff_status equip(ff_source *source, size_t state, const ff_mixture *mixtur
                        ff_error *error) {
     const ff_card *card = source->card;
     const bool in_memory = options->on_events && !options->no_helicities;
-    source->labels = for_run && (options->lhe || options->hepmc || in_memory);
+    source->labels = for_run && (ff_options_write_events(options) || in_memory);
     FF_TRY(ff_process_create(card, state, options, &source->process, error));
     if (!source->integrand && card->integrand == FF_INTEGRAND_PLUGIN)
         FF_TRY(load_plugin(source, options, error));

@@ -26,8 +26,8 @@
 #define YIELD_POINTS 0x1p16
 
 static bool share_a_name(const ff_options *options) {
-    const char *const paths[] = {options->lhe, options->hepmc, options->pythia,
-                                 options->checkpoint};
+    const char *paths[2 + FF_EVENT_FORMATS] = {options->pythia, options->checkpoint};
+    memcpy(paths + 2, options->event_files, sizeof options->event_files);
     for (size_t i = 0; i < FF_COUNT(paths); i++)
         for (size_t j = 0; j < i; j++)
             if (paths[i] && paths[j] && strcmp(paths[i], paths[j]) == 0)
@@ -36,12 +36,12 @@ static bool share_a_name(const ff_options *options) {
 }
 
 ff_status ff_request_from(const ff_options *options, ff_request *request, ff_error *error) {
-    *request =
-        (ff_request){.points = options->points,
-                     .events = options->events,
-                     .precision = options->precision,
-                     .writes = {[FF_EVENT_LHE] = options->lhe, [FF_EVENT_HEPMC] = options->hepmc},
-                     .on_events = options->on_events};
+    *request = (ff_request){.points = options->points,
+                            .events = options->events,
+                            .precision = options->precision,
+                            .on_events = options->on_events};
+    for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
+        request->writes[format] = options->event_files[format];
     const int rules = (request->points > 0) + (request->events > 0) + (request->precision != 0);
     if (rules > 1)
         return FF_FAIL(error, FF_BAD_INPUT,
@@ -58,7 +58,7 @@ ff_status ff_request_from(const ff_options *options, ff_request *request, ff_err
         return FF_FAIL(error, FF_BAD_INPUT,
                        "the event files, the Pythia settings and the checkpoint need a name each; "
                        "two are the same");
-    if (options->pythia && !options->lhe)
+    if (options->pythia && !options->event_files[FF_EVENT_LHE])
         return FF_FAIL(error, FF_BAD_INPUT,
                        "the Pythia settings are for a Les Houches file; ask for one too");
     request->weighted = options->weighted && ff_request_has_events(request);
@@ -66,7 +66,7 @@ ff_status ff_request_from(const ff_options *options, ff_request *request, ff_err
 }
 
 bool ff_request_needs_weights(const ff_request *request) {
-    return request->writes[FF_EVENT_LHE] || request->writes[FF_EVENT_HEPMC] || request->on_events;
+    return ff_writes_events(request->writes) || request->on_events;
 }
 
 bool ff_request_has_events(const ff_request *request) {

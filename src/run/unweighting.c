@@ -280,7 +280,7 @@ void ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const 
                              .state = (uint32_t)unweighter->member[k]->state,
                              .overweight = fabs(unweighter->weight[k]) > ceiling};
     }
-    const bool writes = task->writes[FF_EVENT_LHE] || task->writes[FF_EVENT_HEPMC];
+    const bool writes = ff_writes_events(task->writes);
     if (count == 0 || (!writes && !task->event_arrays))
         return;
     const ff_event_labels *labels = label(unweighter, draw, block, count, writes);

@@ -108,7 +108,7 @@ static kept_events *checked_events(const char *card, bool weighted, size_t varia
     options.threads = 2;
     kept_events *alone = events_of(tune, options);
     options.threads = 1;
-    options.lhe = "events.lhe";
+    options.event_files[FF_EVENT_LHE] = "events.lhe";
     kept_events *kept = events_of(tune, options);
     assert_memory_equal(alone, kept, sizeof *kept);
     *photons = assert_file_holds(kept, variations);

@@ -53,7 +53,7 @@ static void a_path_stays_one_value_or_is_refused(void **state) {
     char *const paths[] = {"a\nPartonLevel:all", "my events.lhe", "mass=80.lhe"};
     const size_t files = scratch_count(".");
     for (size_t k = 0; k < FF_COUNT(paths); k++) {
-        options.lhe = paths[k];
+        options.event_files[FF_EVENT_LHE] = paths[k];
         runs_assert_refused(tune, &options, FF_BAD_INPUT, "another path");
     }
     assert_int_equal(scratch_count("."), files);

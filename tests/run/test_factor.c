@@ -66,7 +66,7 @@ static void keeps_helicities_and_resonances(void **state) {
     ff_options options = with_factor(1, constant, &(double){-2});
     ff_tune *tune = runs_tune(RUNS_CC10 "}", &options);
     options.events = EVENTS;
-    options.lhe = (char[]){"events.lhe"};
+    options.event_files[FF_EVENT_LHE] = (char[]){"events.lhe"};
     ff_result *result = runs_run(tune, &options);
     runs_assert_reference("cc10", ff_result_sigma_pb(result) / -2, ff_result_error_pb(result) / 2);
     assert_below(ff_result_error_pb(result), -0.03 * ff_result_sigma_pb(result));

@@ -83,9 +83,9 @@ static void any_leading_part_of_the_events_is_fair_to_the_states(void **state) {
     ff_options options = runs_options(4);
     options.events = 4000;
     options.threads = 2;
-    options.lhe = "mixed.lhe";
+    options.event_files[FF_EVENT_LHE] = "mixed.lhe";
     ff_result *result = runs_run(mixed, &options);
-    const runs_lhe lhe = runs_read_lhe(options.lhe);
+    const runs_lhe lhe = runs_read_lhe(options.event_files[FF_EVENT_LHE]);
     /* A W goes to each pair of quarks three times as often as to a tau. */
     static const struct {
         int pdg[2];

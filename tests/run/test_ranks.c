@@ -82,7 +82,7 @@ static void events_survive_an_interrupt_on_one_rank(void **state) {
     ff_options options = on(cluster, 2);
     options.events = 16000;
     options.weighted = true;
-    options.lhe = "shared.lhe";
+    options.event_files[FF_EVENT_LHE] = "shared.lhe";
     options.checkpoint = "shared.checkpoint";
     /* This keeps the pilot run short. */
     tune->states[0].estimate.deviation_pb = tune->states[1].estimate.deviation_pb = 0;
@@ -95,11 +95,11 @@ static void events_survive_an_interrupt_on_one_rank(void **state) {
 
     options.cluster = NULL;
     options.checkpoint = NULL;
-    options.lhe = ff_cluster_rank(cluster) == 0 ? "alone.lhe" : NULL;
+    options.event_files[FF_EVENT_LHE] = ff_cluster_rank(cluster) == 0 ? "alone.lhe" : NULL;
     ff_result *alone = runs_run(tune, &options);
     runs_assert_same(shared, alone);
-    if (options.lhe)
-        runs_assert_same_files("shared.lhe", options.lhe);
+    if (options.event_files[FF_EVENT_LHE])
+        runs_assert_same_files("shared.lhe", options.event_files[FF_EVENT_LHE]);
     else
         assert_int_equal(scratch_count("."), 0);
     ff_result_free(part);
@@ -110,8 +110,8 @@ static void events_survive_an_interrupt_on_one_rank(void **state) {
 static void a_file_that_rank_0_cannot_write_stops_all(void **state) {
     (void)state;
     ff_options options = on(cluster, 3);
-    options.lhe = "missing/events.lhe";
-    runs_assert_refused(tune, &options, FF_IO_ERROR, options.lhe);
+    options.event_files[FF_EVENT_LHE] = "missing/events.lhe";
+    runs_assert_refused(tune, &options, FF_IO_ERROR, options.event_files[FF_EVENT_LHE]);
 }
 
 int main(void) {

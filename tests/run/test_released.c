@@ -49,16 +49,16 @@ static ff_options take_sample(const char *copied) {
 static ff_options take_killed_run(void) {
     ff_options options = take_sample("run_v1_killed/* .");
     options.events = 3000;
-    options.lhe = "events.lhe.gz";
-    options.hepmc = "events.hepmc";
+    options.event_files[FF_EVENT_LHE] = "events.lhe.gz";
+    options.event_files[FF_EVENT_HEPMC] = "events.hepmc";
     return options;
 }
 
 static ff_options take_interrupted_run(void) {
     ff_options options = take_sample("run_v1_interrupted/* .");
     options.precision = 2e-3;
-    options.lhe = "events.lhe";
-    options.hepmc = "events.hepmc.gz";
+    options.event_files[FF_EVENT_LHE] = "events.lhe";
+    options.event_files[FF_EVENT_HEPMC] = "events.hepmc.gz";
     return options;
 }
 
@@ -131,9 +131,9 @@ static int by_value(const void *a, const void *b) {
 }
 
 static void check_events(const ff_options *options, const ff_result *result) {
-    const runs_lhe lhe = runs_read_lhe(options->lhe);
+    const runs_lhe lhe = runs_read_lhe(options->event_files[FF_EVENT_LHE]);
     assert_int_equal(lhe.count, result->events.count);
-    assert_int_equal(count_hepmc_events(options->hepmc), lhe.count);
+    assert_int_equal(count_hepmc_events(options->event_files[FF_EVENT_HEPMC]), lhe.count);
     double mean = 0, *energies = calloc(lhe.count, sizeof *energies);
     for (size_t k = 0; k < lhe.count; k++) {
         mean += lhe.events[k].weight / (double)lhe.count;
@@ -166,8 +166,10 @@ static ff_result *check_resumes(bool from_card, const ff_options *options, const
     assert_ok(run_either(from_card, options, &again, &error));
     runs_assert_same(result, again);
 
-    assert_starts_with(options->lhe, sample, ending, &old.marks[FF_EVENT_LHE]);
-    assert_starts_with(options->hepmc, sample, ending, &old.marks[FF_EVENT_HEPMC]);
+    assert_starts_with(options->event_files[FF_EVENT_LHE], sample, ending,
+                       &old.marks[FF_EVENT_LHE]);
+    assert_starts_with(options->event_files[FF_EVENT_HEPMC], sample, ending,
+                       &old.marks[FF_EVENT_HEPMC]);
     check_events(options, result);
     runs_assert_reference("cc10", ff_result_sigma_pb(result), ff_result_error_pb(result));
     assert_below(ff_result_error_pb(result), 0.03 * ff_result_sigma_pb(result));
@@ -263,9 +265,9 @@ static void a_refusal_leaves_the_old_files_as_they_were(void **state) {
     ff_error error;
     ff_result *result;
     ff_options options = take_interrupted_run();
-    options.hepmc = "elsewhere.hepmc.gz";
+    options.event_files[FF_EVENT_HEPMC] = "elsewhere.hepmc.gz";
     runs_assert_refused(tune, &options, FF_BAD_INPUT, "elsewhere.hepmc.gz: it is missing");
-    options.hepmc = "events.hepmc.gz";
+    options.event_files[FF_EVENT_HEPMC] = "events.hepmc.gz";
     ff_card *other = runs_card(BAND);
     assert_int_equal(ff_run_card(other, &options, &result, &error), FF_BAD_INPUT);
     assert_contains(error.message, "other cuts");

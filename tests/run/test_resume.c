@@ -110,12 +110,12 @@ static void an_interrupt_leaves_a_partial_result_and_a_whole_file(void **state) 
     (void)state;
     ff_options options = runs_options(1);
     options.events = 1000000;
-    options.lhe = "part.lhe.gz";
+    options.event_files[FF_EVENT_LHE] = "part.lhe.gz";
     assert_null(interrupted(options, (ending){.pieces = 0}));
-    assert_false(ff_file_exists(options.lhe));
+    assert_false(ff_file_exists(options.event_files[FF_EVENT_LHE]));
 
     ff_result *result = interrupted(options, (ending){.pieces = 3});
-    const runs_lhe lhe = runs_read_lhe(options.lhe);
+    const runs_lhe lhe = runs_read_lhe(options.event_files[FF_EVENT_LHE]);
     assert_true(result->interrupted);
     assert_int_equal(result->points, 3 * 2048);
     assert_int_equal(lhe.count, result->events.count);
@@ -129,8 +129,8 @@ static void a_run_broken_at_many_moments_ends_on_the_same_bits(void **state) {
     ff_options options = runs_options(0);
     options.has_seed = false;
     options.events = 3000;
-    options.lhe = "broken.lhe.gz";
-    options.hepmc = "broken.hepmc";
+    options.event_files[FF_EVENT_LHE] = "broken.lhe.gz";
+    options.event_files[FF_EVENT_HEPMC] = "broken.hepmc";
     options.checkpoint = "events.checkpoint";
     killed(options, (ending){.pieces = 0});
     killed(options, (ending){.pieces = 2});
@@ -144,14 +144,15 @@ static void a_run_broken_at_many_moments_ends_on_the_same_bits(void **state) {
 
     ff_options whole = runs_options(broken->seeds[0]);
     whole.events = options.events;
-    whole.lhe = "whole.lhe.gz";
-    whole.hepmc = "whole.hepmc";
+    whole.event_files[FF_EVENT_LHE] = "whole.lhe.gz";
+    whole.event_files[FF_EVENT_HEPMC] = "whole.hepmc";
     ff_result *unbroken = runs_run(tune, &whole);
     /* The second round is a run that died after its last checkpoint. */
     for (int round = 0; round < 2; round++) {
         runs_assert_same(broken, unbroken);
-        runs_assert_same_files(options.lhe, whole.lhe);
-        runs_assert_same_files(options.hepmc, whole.hepmc);
+        runs_assert_same_files(options.event_files[FF_EVENT_LHE], whole.event_files[FF_EVENT_LHE]);
+        runs_assert_same_files(options.event_files[FF_EVENT_HEPMC],
+                               whole.event_files[FF_EVENT_HEPMC]);
         assert_false(ff_file_exists("broken.hepmc.part"));
         ff_result_free(broken);
         broken = round == 0 ? runs_run(tune, &options) : NULL;

@@ -33,7 +33,7 @@ static int tear_down(void **state) {
 static ff_options for_events(uint64_t seed, uint64_t events) {
     ff_options options = runs_options(seed);
     options.events = events;
-    options.lhe = "events.lhe";
+    options.event_files[FF_EVENT_LHE] = "events.lhe";
     return options;
 }
 
@@ -48,7 +48,7 @@ static void writes_exactly_as_many_as_asked(void **state) {
         runs_assert_reference("cc10", lhe.sigma_pb, lhe.error_pb);
         assert_below(lhe.error_pb, 3e-3 * lhe.sigma_pb);
 
-        options.lhe = NULL;
+        options.event_files[FF_EVENT_LHE] = NULL;
         ff_result *counted = runs_run(cc10, &options);
         assert_int_equal(counted->events.count, counts[k]);
         runs_assert_same(written, counted);
@@ -142,9 +142,9 @@ static void a_run_to_a_count_of_points_writes_their_events(void **state) {
     ff_options options = runs_options(4);
     options.points = 5001;
     ff_result *plain = runs_run(cc10, &options);
-    options.lhe = "points.lhe.gz";
+    options.event_files[FF_EVENT_LHE] = "points.lhe.gz";
     ff_result *result = runs_run(cc10, &options);
-    const runs_lhe lhe = runs_read_lhe(options.lhe);
+    const runs_lhe lhe = runs_read_lhe(options.event_files[FF_EVENT_LHE]);
     assert_near(ff_result_sigma_pb(result), ff_result_sigma_pb(plain), 0);
     assert_int_equal(lhe.count, result->events.count);
     const double expected = 5001 * ff_result_sigma_pb(plain) / cc10->states[0].estimate.ceiling_pb;
@@ -170,9 +170,9 @@ static void negative_weights_keep_their_sign(void **state) {
     ff_options_set_integrand(&options, with_negative_part, &size);
     ff_tune *tune = runs_tune(RUNS_FLAT "}", &options);
     options.events = 5000;
-    options.lhe = "signed.lhe";
+    options.event_files[FF_EVENT_LHE] = "signed.lhe";
     ff_result_free(runs_run(tune, &options));
-    const runs_lhe lhe = runs_read_lhe(options.lhe);
+    const runs_lhe lhe = runs_read_lhe(options.event_files[FF_EVENT_LHE]);
     double mean = 0, negative = 0;
     for (size_t i = 0; i < lhe.count; i++) {
         mean += lhe.events[i].weight / 5000;
@@ -182,7 +182,7 @@ static void negative_weights_keep_their_sign(void **state) {
     assert_near(mean / runs_flat_pb(), 1, 4 * 0.75 / sqrt(5000));
 
     size = 1e-12;
-    options.lhe = NULL;
+    options.event_files[FF_EVENT_LHE] = NULL;
     runs_assert_refused(tune, &options, FF_BAD_INPUT, "far below the tune's");
     ff_tune_free(tune);
     free(lhe.events);
