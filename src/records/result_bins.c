@@ -4,8 +4,11 @@
 /* A bin's error comes from the squares of its weights. Where a few points make most of their sum,
  * still heavier ones are usually missing, and the bin and its error are both too low.
  * benchmarks/validation/bins.py measures the pulls of the bins that these limits let through. */
-#define LEAST_EFFECTIVE_POINTS 100.0 /* (sum of w)^2 / (sum of w^2) */
-#define LEAST_VARIANCE_POINTS 10.0   /* (sum of w^2)^2 / (sum of w^4) */
+#define LEAST_EFFECTIVE_POINTS 50.0 /* (sum of w)^2 / (sum of w^2) */
+#define LEAST_VARIANCE_POINTS 10.0  /* (sum of w^2)^2 / (sum of w^4) */
+
+/* Where only the first is known, the second is taken to be this share of it, which is low. */
+#define GUESSED_VARIANCE_SHARE 0.1
 
 /* A summary or a note names at most so many histograms, and so many ranges of each. */
 enum { MOST_NAMED = 8, MOST_RANGES = 3 };
@@ -35,7 +38,7 @@ bool ff_result_bin_reliable(const ff_result *result, size_t bin) {
 
 void ff_result_guess_support(ff_result *result, size_t bin) {
     const double size = fabs(result->bins[bin].sum), squares = result->bins[bin].squares;
-    const double variance_points = fmax(1, sqrt(ff_share(size * size, squares)));
+    const double variance_points = fmax(1, GUESSED_VARIANCE_SHARE * ff_share(size * size, squares));
     result->support[bin] =
         (ff_bin_support){size, squares, squares * squares / variance_points, false};
 }

@@ -50,6 +50,46 @@ static ff_status put_method(ff_buffer *page, ff_json method, const char *label, 
     return FF_OK;
 }
 
+/* The error of a job from the card against its CPU time. A method that has no measured curve
+ * follows 1/sqrt(N) through its time to 0.1%. */
+static ff_series error_curve(ff_buffer *page, ff_json method) {
+    static const double ERRORS[] = {3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4};
+    const ff_json measured = ff_json_get(method, "curve");
+    const double tuning = fmax(figure(method, "tuning_seconds"), 0);
+    const double to_permille = figure(method, "seconds_to_permille");
+    ff_series series = {.data = ff_series_room(page, FF_COUNT(ERRORS) + ff_json_size(measured))};
+    if (!series.data || !(to_permille > 0))
+        return series;
+    FF_JSON_EACH (point, measured)
+        series.data[series.count++] = (ff_datum){.x = tuning + figure(point, "seconds"),
+                                                 .y = figure(point, "relative_error")};
+    for (size_t k = 0; !ff_json_size(measured) && k < FF_COUNT(ERRORS); k++)
+        series.data[series.count++] =
+            (ff_datum){.x = tuning + to_permille * pow(1e-3 / ERRORS[k], 2), .y = ERRORS[k]};
+    return series;
+}
+
+static void put_error_curves(ff_buffer *page, ff_json methods) {
+    ff_series series[MOST_METHODS];
+    size_t count = 0;
+    FF_JSON_EACH (method, methods) {
+        series[count] = error_curve(page, method);
+        series[count].colour = count;
+        if (series[count].count > 0)
+            series[count].label = cJSON_GetStringValue(ff_json_get(method, "label").item);
+        count++;
+    }
+    ff_plot_draw(page, &(ff_plot){.title = "Error against CPU time",
+                                  .x_label = "CPU seconds, with tuning",
+                                  .y_label = "relative error",
+                                  .x_scale = FF_SCALE_LOG,
+                                  .y_scale = FF_SCALE_LOG,
+                                  .count = count,
+                                  .series = series});
+    for (size_t k = 0; k < count; k++)
+        free(series[k].data);
+}
+
 static ff_status put_case(ff_buffer *page, ff_json at, ff_error *error) {
     const ff_json methods = ff_json_get(at, "methods");
     const char *name;
@@ -66,6 +106,7 @@ static ff_status put_case(ff_buffer *page, ff_json at, ff_error *error) {
     ff_html_wrap(page, "<h3>", name, "</h3>\n<div class=\"plots\">");
     ff_plot_bars(page, "CPU seconds to 0.1%", seconds, count);
     ff_plot_bars(page, "Unweighted events a second", events, count);
+    put_error_curves(page, methods);
     ff_buffer_puts(page, "</div>\n");
 
     const char *headings[FF_COUNT(COLUMNS) + 4] = {"method", "cross section"};
@@ -91,8 +132,10 @@ ff_status ff_report_bench(ff_buffer *page, ff_json bench, ff_error *error) {
         if (text)
             ff_html_wrap(page, "; ", text, "");
     }
-    ff_buffer_puts(page, ". The bars are logarithmic. A method whose answer disagrees with the "
-                         "others has no speed.</p>\n<p class=\"keys\">Stages: ");
+    ff_buffer_puts(page,
+                   ". The bars are logarithmic. A method whose answer disagrees with the "
+                   "others has no speed. For random points, the curve of the error is scaled from "
+                   "the measured time to 0.1%, as 1/&radic;N.</p>\n<p class=\"keys\">Stages: ");
     for (size_t i = 0; i < FF_COUNT(STAGES); i++)
         ff_html_key(page, i, STAGES[i]);
     ff_buffer_puts(page, "</p>\n");

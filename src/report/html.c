@@ -34,6 +34,8 @@ static const char *const STYLE[] = {
     ".grid{stroke:var(--rule)}.frame{stroke:var(--soft);fill:none}",
     ".line{stroke:var(--c);fill:none;stroke-width:1.6;stroke-linejoin:round}",
     ".band{fill:var(--c);opacity:.25}.mark{fill:var(--c)}",
+    ".unreliable{fill:var(--c);opacity:.1}.cells{fill:var(--c);shape-rendering:crispEdges}",
+    ".crosses{stroke:var(--soft);stroke-width:.4;fill:none}",
     ".tree{display:block}.tree path{stroke:var(--ink);fill:none;stroke-width:1.2}",
     ".tree .pair{stroke:#2a6fdb;stroke-width:2.2}.tree circle,.tree text{fill:var(--ink)}",
     ".keys{font-size:13px;color:var(--soft);margin:4px 0}.keys "

@@ -4,7 +4,7 @@
 #include <math.h>
 
 enum { WIDTH = 440, HEIGHT = 260, LEFT = 62, RIGHT = 424, TOP = 10, BOTTOM = 220 };
-enum { MOST_TICKS = 12, MOST_MARKS = 100, MOST_DECADES = 12 };
+enum { MOST_TICKS = 12, MOST_MARKS = 100, MOST_DECADES = 16 };
 #define LARGEST 1e150 /* so that no range overflows */
 
 /* `low` and `high` are logarithms on a logarithmic axis. */
@@ -101,16 +101,26 @@ static void put_tick_label(ff_buffer *page, double value) {
     ff_buffer_puts(page, "</text>");
 }
 
-static void put_axes(ff_buffer *page, const ff_plot *plot, const axis *x, const axis *y) {
+/* A horizontal axis at the height `top`, with its ticks and label under it. */
+static void put_scale(ff_buffer *page, const axis *x, bool whole, const char *label, int top) {
     double ticks[MOST_TICKS];
-    for (size_t i = 0, count = find_ticks(x, plot->whole_x, ticks); i < count; i++) {
+    for (size_t i = 0, count = find_ticks(x, whole, ticks); i < count; i++) {
         const double at = place(x, ticks[i]);
         ff_buffer_printf(page,
                          "<path class=\"frame\" d=\"M%.1f %dv4\"/>"
                          "<text class=\"middle\" x=\"%.1f\" y=\"%d\">",
-                         at, BOTTOM, at, BOTTOM + 16);
+                         at, top, at, top + 16);
         put_tick_label(page, ticks[i]);
     }
+    ff_buffer_printf(page,
+                     "\n<path class=\"frame\" d=\"M%d %dH%d\"/>"
+                     "<text class=\"middle\" x=\"%d\" y=\"%d\">",
+                     LEFT, top, RIGHT, (LEFT + RIGHT) / 2, top + 34);
+    ff_html_wrap(page, "", label, "</text>");
+}
+
+static void put_axes(ff_buffer *page, const ff_plot *plot, const axis *x, const axis *y) {
+    double ticks[MOST_TICKS];
     for (size_t i = 0, count = find_ticks(y, false, ticks); i < count; i++) {
         const double at = place(y, ticks[i]);
         ff_buffer_printf(page,
@@ -119,14 +129,30 @@ static void put_axes(ff_buffer *page, const ff_plot *plot, const axis *x, const 
                          LEFT, at, RIGHT, LEFT - 6, at + 4);
         put_tick_label(page, ticks[i]);
     }
-    ff_buffer_printf(page,
-                     "\n<path class=\"frame\" d=\"M%d %dH%d\"/>"
-                     "<text class=\"middle\" x=\"%d\" y=\"%d\">",
-                     LEFT, BOTTOM, RIGHT, (LEFT + RIGHT) / 2, HEIGHT - 6);
-    ff_html_wrap(page, "", plot->x_label, "</text>");
+    put_scale(page, x, plot->whole_x, plot->x_label, BOTTOM);
     ff_buffer_printf(page, "<text class=\"middle\" transform=\"translate(11 %d) rotate(-90)\">",
                      (TOP + BOTTOM) / 2);
     ff_html_wrap(page, "", plot->y_label, "</text>\n");
+}
+
+static bool has_unreliable(const ff_series *series) {
+    for (const ff_datum *at = series->data; at < series->data + series->count; at++)
+        if (at->unreliable)
+            return true;
+    return false;
+}
+
+/* Shades the whole height of each stretch of such bins, since their value may be anything. */
+static void put_unreliable(ff_buffer *page, const ff_series *series, const axis *x) {
+    const ff_datum *const end = series->data + series->count;
+    ff_buffer_puts(page, "<path class=\"unreliable\" d=\"");
+    for (const ff_datum *at = series->data; at < end; at++) {
+        if (at->unreliable && (at == series->data || !at[-1].unreliable))
+            ff_buffer_printf(page, "M%.2f %dV%d", place(x, at->x), BOTTOM, TOP);
+        if (at->unreliable && (at + 1 == end || !at[1].unreliable))
+            ff_buffer_printf(page, "H%.2fV%dz", place(x, at->x_end), BOTTOM);
+    }
+    ff_buffer_puts(page, "\"/>");
 }
 
 static void put_bins(ff_buffer *page, const ff_series *series, const axis *x, const axis *y) {
@@ -143,6 +169,8 @@ static void put_bins(ff_buffer *page, const ff_series *series, const axis *x, co
                              at == series->data || isnan(at[-1].y) ? 'M' : 'L', place(x, at->x),
                              place(y, at->y), place(x, at->x_end));
     ff_buffer_puts(page, "\"/>");
+    if (has_unreliable(series))
+        put_unreliable(page, series, x);
 }
 
 static bool is_drawn(const ff_datum *datum, const axis *y) {
@@ -174,6 +202,23 @@ static void begin_figure(ff_buffer *page, const char *title, size_t height) {
     ff_html_wrap(page, "<figure><figcaption>", title, "</figcaption>");
     ff_buffer_printf(page, "<svg viewBox=\"0 0 %d %zu\" role=\"img\"", WIDTH, height);
     ff_html_wrap(page, " aria-label=\"", title, "\">\n");
+}
+
+/* `mark` says in words how an unreliable bin is drawn. */
+static void end_figure(ff_buffer *page, const ff_plot *plot, const char *mark) {
+    bool unreliable = false;
+    ff_buffer_puts(page, "</svg><p class=\"keys\">");
+    for (size_t i = 0; i < plot->count; i++) {
+        if (plot->series[i].label)
+            ff_html_key(page, plot->series[i].colour, plot->series[i].label);
+        unreliable = unreliable || has_unreliable(&plot->series[i]);
+    }
+    if (unreliable)
+        ff_buffer_printf(page,
+                         "<span>%s bins are unreliable, having too few points; the histogram's "
+                         "<b>precision</b> mends that.</span>",
+                         mark);
+    ff_buffer_puts(page, "</p></figure>\n");
 }
 
 ff_datum *ff_series_room(ff_buffer *page, size_t count) {
@@ -210,12 +255,102 @@ void ff_plot_draw(ff_buffer *page, const ff_plot *plot) {
         (plot->bins ? put_bins : put_marks)(page, &plot->series[i], &x, &y);
         ff_buffer_puts(page, "</g>\n");
     }
-    ff_buffer_puts(page, "</svg><p class=\"keys\">");
-    for (size_t i = 0; i < plot->count; i++)
-        if (plot->series[i].label)
-            ff_html_key(page, plot->series[i].colour, plot->series[i].label);
-    ff_buffer_puts(page, "</p></figure>\n");
+    end_figure(page, plot, "Shaded");
 }
+
+/* ---- Maps ---- */
+
+enum { SHADES = 24, BAR_HEIGHT = 10, BAR_ROOM = 52 };
+
+typedef struct {
+    const ff_plot *plot;
+    const ff_map_axis *upward;
+    axis x, y, depth; /* the last runs along the bar under the map */
+} map_frame;
+
+/* The shade of a value, from 0 to SHADES - 1; or -1 if its cell stays blank. */
+static int shade_of(const map_frame *map, double value) {
+    if (!isfinite(value) || value == 0)
+        return -1;
+    return (int)fmin(SHADES * (place(&map->depth, value) - LEFT) / (RIGHT - LEFT), SHADES - 1);
+}
+
+/* Ratios fade towards 1, and have another colour below it. */
+static void begin_shade(ff_buffer *page, const map_frame *map, int shade) {
+    const double share = (shade + 0.5) / SHADES;
+    const bool ratio = map->plot->y_scale == FF_SCALE_RATIO;
+    ff_buffer_printf(page, "<path class=\"cells c%zu\" opacity=\"%.2f\" d=\"",
+                     ratio ? (size_t)(share > 0.5) : map->plot->series->colour % FF_COLOURS,
+                     0.05 + 0.95 * (ratio ? fabs(2 * share - 1) : share));
+}
+
+/* A rectangle, or with `cross` its two diagonals. */
+static void put_cell(ff_buffer *page, const map_frame *map, size_t cell, bool cross) {
+    const ff_datum *at = &map->plot->series->data[cell];
+    const double *edges = map->upward->edges + cell % map->upward->bins;
+    const double left = place(&map->x, at->x), right = place(&map->x, at->x_end);
+    const double low = place(&map->y, edges[0]), high = place(&map->y, edges[1]);
+    if (cross)
+        ff_buffer_printf(page, "M%.1f %.1fL%.1f %.1fM%.1f %.1fL%.1f %.1f", left, low, right, high,
+                         left, high, right, low);
+    else
+        ff_buffer_printf(page, "M%.1f %.1fV%.1fH%.1fV%.1fz", left, low, high, right, low);
+}
+
+/* The cells of one shade make one path, together with that shade's part of the bar. */
+static void put_cells(ff_buffer *page, const map_frame *map) {
+    const ff_series *series = map->plot->series;
+    const double width = (double)(RIGHT - LEFT) / SHADES;
+    for (int shade = 0; shade < SHADES; shade++) {
+        begin_shade(page, map, shade);
+        ff_buffer_printf(page, "M%.1f %dv%dH%.1fV%dz", LEFT + shade * width, HEIGHT + 4, BAR_HEIGHT,
+                         LEFT + (shade + 1) * width, HEIGHT + 4);
+        for (size_t cell = 0; cell < series->count; cell++)
+            if (shade_of(map, series->data[cell].y) == shade)
+                put_cell(page, map, cell, false);
+        ff_buffer_puts(page, "\"/>\n");
+    }
+    ff_buffer_puts(page, "<path class=\"crosses\" d=\"");
+    for (size_t cell = 0; cell < series->count; cell++)
+        if (series->data[cell].unreliable)
+            put_cell(page, map, cell, true);
+    ff_buffer_puts(page, "\"/>\n");
+}
+
+/* The reliable cells set the range, if there are any. That of ratios is even about 1. */
+static axis depth_of(const ff_plot *plot) {
+    const ff_series *series = plot->series;
+    extent range = {INFINITY, -INFINITY, INFINITY};
+    for (int any = 0; any < 2 && range.low > range.high; any++) {
+        for (const ff_datum *at = series->data; at < series->data + series->count; at++) {
+            if (at->y == 0 || (at->unreliable && !any))
+                continue;
+            extend(&range, at->y);
+            extend(&range, plot->y_scale == FF_SCALE_RATIO ? 2 - at->y : at->y);
+        }
+    }
+    return axis_over(range, plot->y_scale, 0.01, LEFT, RIGHT);
+}
+
+void ff_plot_map(ff_buffer *page, const ff_plot *plot, const ff_map_axis *upward) {
+    if (page->failed)
+        return;
+    const ff_series *series = plot->series;
+    extent across = {INFINITY, -INFINITY, INFINITY}, up = across;
+    extend(&across, series->data[0].x);
+    extend(&across, series->data[series->count - 1].x_end);
+    extend(&up, upward->edges[0]);
+    extend(&up, upward->edges[upward->bins]);
+    const map_frame map = {plot, upward, axis_over(across, plot->x_scale, 0, LEFT, RIGHT),
+                           axis_over(up, upward->scale, 0, BOTTOM, TOP), depth_of(plot)};
+    begin_figure(page, plot->title, HEIGHT + BAR_ROOM);
+    put_axes(page, &(ff_plot){.x_label = plot->x_label, .y_label = upward->label}, &map.x, &map.y);
+    put_cells(page, &map);
+    put_scale(page, &map.depth, false, plot->y_label, HEIGHT + 4 + BAR_HEIGHT);
+    end_figure(page, plot, "Crossed");
+}
+
+/* ---- Bars and marks ---- */
 
 /* At most `room` bytes of the label, in whole characters, and all of it as a tooltip. */
 static void put_short_label(ff_buffer *page, const char *label, size_t room) {

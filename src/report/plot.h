@@ -7,7 +7,8 @@
 
 typedef struct {
     double x, y, error;
-    double x_end; /* the upper edge, in a series of bins */
+    double x_end;    /* the upper edge, in a series of bins */
+    bool unreliable; /* a bin that is marked so */
 } ff_datum;
 
 typedef struct {
@@ -36,6 +37,17 @@ typedef struct {
 /* Room for the data of a series, to free; NULL, and the page marked as failed, if there is none. */
 ff_datum *ff_series_room(ff_buffer *page, size_t count);
 void ff_plot_draw(ff_buffer *page, const ff_plot *plot);
+
+typedef struct {
+    const char *label;
+    ff_scale scale;
+    size_t bins;
+    const double *edges;
+} ff_map_axis;
+
+/* A figure of the plot's one series as shaded cells: for each bin of x, all those of `upward`. The
+ * plot's y is the shade. */
+void ff_plot_map(ff_buffer *page, const ff_plot *plot, const ff_map_axis *upward);
 
 typedef struct {
     const char *label;

@@ -15,8 +15,9 @@ ff_status ff_report_scans(ff_buffer *page, const ff_json *scans, size_t count, f
 /* Parts of the section of the results. Each draws nothing for a result that has none. */
 void ff_report_variations(ff_buffer *page, const ff_result *result);
 void ff_report_cut_flow(ff_buffer *page, const ff_result *result);
-/* Appends what is on a histogram's axis, with its unit, as plain text. */
-void ff_report_axis_label(const ff_histogram_spec *spec, ff_buffer *label);
+void ff_report_histograms(ff_buffer *page, ff_result *const *results, size_t count);
+/* The ratio of each variation to the main weight, bin by bin. */
+void ff_report_histogram_ratios(ff_buffer *page, const ff_result *result, size_t histogram);
 ff_status ff_report_bench(ff_buffer *page, ff_json bench, ff_error *error);
 
 #endif

@@ -52,7 +52,8 @@ static void put_weights(ff_buffer *page, const ff_estimate *estimate) {
     ff_datum data[FF_WEIGHT_BINS];
     for (size_t bin = first; bin < end; bin++) {
         const double error = sqrt(ff_share(shares[bin], (double)estimate->points));
-        data[bin - first] = (ff_datum){weight_edge(bin), shares[bin], error, weight_edge(bin + 1)};
+        data[bin - first] =
+            (ff_datum){weight_edge(bin), shares[bin], error, weight_edge(bin + 1), false};
     }
     const ff_series series = {.colour = 2, .count = end - first, .data = data};
     ff_plot_draw(page, &(ff_plot){.title = "Distribution of the weights",

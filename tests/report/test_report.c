@@ -13,9 +13,9 @@
 
 static const char *const FILES[] = {"tune.json",  "inclusive.json", "<img>.json",
                                     "other.json", "scan.json",      "bench.json"};
-/* Two for each of three tuned states, one histogram, two for the variations of each of two results,
- * two for the scan, and two for the benchmark. */
-enum { FIGURES = 15 };
+/* Two for each of three tuned states, one histogram, a map and three for the variations of each of
+ * two results, two for the scan, and three for the benchmark. */
+enum { FIGURES = 20 };
 
 static void write_result(const ff_tune *tune, uint64_t seed, const char *path) {
     ff_error error;
@@ -35,11 +35,14 @@ static int write_files(void **state) {
     if (scratch_enter(state) != 0)
         return -1;
     ff_error error;
-    ff_tune *tune = sample_tune("{" STATE ", \"histograms\": [{\"name\": \"" MARKUP "\", \"of\": "
-                                "[\"u\", \"d~\"], \"observable\": \"mass\", \"bins\": 10, "
-                                "\"min\": 70, \"max\": 90}], \"variations\": [{\"name\": \"" MARKUP
-                                "\", \"model\": {\"w_mass\": 80.5, \"comment\": \"" MARKUP "\"}}]}",
-                                1, 0);
+    ff_tune *tune =
+        sample_tune("{" STATE ", \"histograms\": [{\"name\": \"" MARKUP "\", \"of\": "
+                    "[\"u\", \"d~\"], \"observable\": \"mass\", \"bins\": 10, "
+                    "\"min\": 70, \"max\": 90}, {\"of\": \"u\", \"observable\": \"pt\", "
+                    "\"edges\": [0, 30, 95], \"y\": {\"observable\": \"eta\", "
+                    "\"edges\": [-9, 0, 8, 9]}}], \"variations\": [{\"name\": \"" MARKUP
+                    "\", \"model\": {\"w_mass\": 80.5, \"comment\": \"" MARKUP "\"}}]}",
+                    1, 0);
     assert_ok(ff_tune_write(tune, FILES[0], &error));
     write_result(tune, 1, FILES[2]);
     write_result(tune, 2, FILES[3]);
@@ -55,12 +58,16 @@ static int write_files(void **state) {
                   "\"" MARKUP "\"}, {\"sqrt_s\": 161, \"sigma_pb\": 0.17, \"error_pb\": 0.002, "
                   "\"variations\": [{\"name\": \"" MARKUP
                   "\", \"ratio\": 0.9, \"ratio_error\": 0.01}]}]}");
-    scratch_write(FILES[5],
-                  "{\"format\": \"fourfold-bench\", \"version\": 1, \"hardware\": {\"cpu\": "
-                  "\"" MARKUP "\"}, \"cases\": [{\"name\": \"" MARKUP "\", \"methods\": ["
-                  "{\"label\": \"good\", \"sigma_pb\": 1, \"error_pb\": 0.01, \"agrees\": true, "
-                  "\"seconds_to_permille\": 12.5}, {\"label\": \"" MARKUP "\", \"sigma_pb\": 2, "
-                  "\"error_pb\": 0.01, \"agrees\": false, \"seconds_to_permille\": null}]}]}");
+    scratch_write(
+        FILES[5],
+        "{\"format\": \"fourfold-bench\", \"version\": 1, \"hardware\": {\"cpu\": "
+        "\"" MARKUP "\"}, \"cases\": [{\"name\": \"" MARKUP "\", \"methods\": ["
+        "{\"label\": \"good\", \"sigma_pb\": 1, \"error_pb\": 0.01, \"agrees\": true, "
+        "\"seconds_to_permille\": 12.5, \"tuning_seconds\": 2}, {\"label\": \"measured\", "
+        "\"sigma_pb\": 1, \"error_pb\": 0.01, \"agrees\": true, \"seconds_to_permille\": 1, "
+        "\"curve\": [{\"seconds\": 8, \"relative_error\": 2e-5}]}, {\"label\": \"" MARKUP
+        "\", \"sigma_pb\": 2, "
+        "\"error_pb\": 0.01, \"agrees\": false, \"seconds_to_permille\": null}]}]}");
     char *page;
     assert_ok(ff_report_html(FILES, FF_COUNT(FILES), &page, &error));
     scratch_write("page.html", page);
@@ -85,6 +92,9 @@ static void shows_every_kind_of_file(void **state) {
     assert_contains(page, "<g class=\"c1\"><path class=\"band\" d=\"M"); /* the second result */
     assert_contains(page, "0.1700 &plusmn; 0.0020 pb");
     assert_contains(page, ">12.5</text>");
+    assert_contains(page, "<title>1252: 0.0001</title>");
+    assert_contains(page, "<title>8: 2e-05</title>");
+    assert_contains(page, "pt(u) by eta(u)");
     assert_int_equal(occurrences(page, ">disagrees<"), 1);
     assert_contains(page, "<figcaption>" ESCAPED "</figcaption>");
     static const char *const ABSENT[] = {"<img", "<b>\"odd", "<script", "http:", "https:", "href"};
@@ -144,7 +154,7 @@ static void refuses_other_files(void **state) {
 static void bins_lie_where_the_axes_say(void **state) {
     (void)state;
     /* The frame runs from x = 62 to 424, and y = 220 up to 10 holds 0 to 1.06 times the top. */
-    ff_datum data[] = {{1, 25, 0, 10}, {10, 90, 10, 100}};
+    ff_datum data[] = {{1, 25, 0, 10, false}, {10, 90, 10, 100, true}};
     const ff_series series = {.count = 2, .data = data};
     ff_buffer page = {0};
     ff_plot_draw(&page,
@@ -152,6 +162,25 @@ static void bins_lie_where_the_axes_say(void **state) {
     assert_contains(page.data, "d=\"M62.00 170.5H243.00L243.00 41.7H424.00\"");
     assert_contains(page.data, "d=\"M243.00 61.5V21.9H424.00V61.5z\"");
     assert_contains(page.data, "x=\"243.0\" y=\"236\">10</text>");
+    assert_contains(page.data, "class=\"unreliable\" d=\"M243.00 220V10H424.00V220z\"");
+    assert_contains(page.data, "<b>precision</b>");
+    ff_buffer_release(&page);
+}
+
+static void cells_lie_where_the_axes_say(void **state) {
+    (void)state;
+    ff_datum data[] = {
+        {0, 1, 0, 1, false}, {0, 0, 0, 1, false}, {1, 100, 0, 2, false}, {1, 7, 0, 2, true}};
+    const ff_series series = {.count = 4, .data = data};
+    ff_buffer page = {0};
+    ff_plot_map(&page,
+                &(ff_plot){"", "", "", FF_SCALE_LINEAR, FF_SCALE_FITTING, true, false, 1, &series},
+                &(ff_map_axis){"", FF_SCALE_LOG, 2, (double[]){1, 10, 1000}});
+    /* The darkest shade has the last part of the bar, and then the cell at the lower right. */
+    assert_contains(page.data, "H424.0V264zM243.0 220.0V150.0H424.0V220.0z\"");
+    assert_contains(page.data, "M62.0 264v10H77.1V264zM62.0 220.0V150.0H243.0V220.0z\"");
+    assert_int_equal(occurrences(page.data, "M62.0 150.0V"), 0);
+    assert_contains(page.data, "\"crosses\" d=\"M243.0 150.0L424.0 10.0M243.0 10.0L424.0 150.0\"");
     ff_buffer_release(&page);
 }
 
@@ -162,11 +191,13 @@ static void any_numbers_give_a_finite_picture(void **state) {
     for (size_t i = 0; i < count * count * 8; i++) {
         const double a = VALUES[i % count], b = VALUES[i / count % count];
         const size_t style = i / count / count;
-        ff_datum data[] = {{a, b, 0, b}, {b, a, fabs(a) / 2, a}};
+        ff_datum data[] = {{a, b, 0, b, false}, {b, a, fabs(a) / 2, a, true}};
         const ff_series series = {.count = 2, .data = data};
         const ff_scale scale = (ff_scale)(style % 4);
         ff_buffer page = {0};
         ff_plot_draw(&page, &(ff_plot){"", "", "", scale, scale, style >= 4, false, 1, &series});
+        ff_plot_map(&page, &(ff_plot){"", "", "", scale, scale, true, false, 1, &series},
+                    &(ff_map_axis){"", scale, 1, (double[]){a, b}});
         ff_plot_bars(&page, "", (ff_bar[]){{"", a, 0}, {"", b, 0}}, 2);
         ff_plot_ratios(&page, "", (ff_ratio_mark[]){{"", a, fabs(b), 0}}, 1);
         assert_int_equal(occurrences(page.data, "nan") + occurrences(page.data, "inf"), 0);
@@ -219,6 +250,7 @@ int main(void) {
         cmocka_unit_test(draws_the_samples_of_version_2),
         cmocka_unit_test(refuses_other_files),
         cmocka_unit_test(bins_lie_where_the_axes_say),
+        cmocka_unit_test(cells_lie_where_the_axes_say),
         cmocka_unit_test(any_numbers_give_a_finite_picture),
         cmocka_unit_test(chromium_lays_it_out_wide_and_narrow),
     };
