@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2034
 # The Debian packages that fourfold needs, and ways to install them and the Python tools.
 build_packages=(gcc libc6-dev make cmake pkg-config libgsl-dev libnlopt-dev libcjson-dev
-    librandom123-dev zlib1g-dev)
+    librandom123-dev zlib1g-dev libisal-dev)
 mpi_packages=(libopenmpi-dev openmpi-bin)
 test_packages=(libcmocka-dev g++ gfortran libhepmc3-dev python3 python3-venv locales chromium
     valgrind)
