@@ -238,18 +238,29 @@ static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interv
     };
 }
 
-/* If the cuts contradict each other, the bounds are those of the kinematics alone. */
-static void fill_in(const deduction *d, bool possible, ff_bounds bounds[FF_SETS]) {
-    deduction anyway;
+/* If the cuts contradict each other, the bounds are those of the kinematics alone. An end is left
+ * open if it follows from the set's own mass, since it then holds for any point that a sampler
+ * makes; or, `briefly`, if it follows from all the masses together. */
+static void fill_in(const deduction *d, bool possible, bool briefly, ff_bounds bounds[FF_SETS]) {
+    deduction bare, own;
+    start(&bare, d->process, NULL, NULL);
+    for (unsigned set = 0; set < FF_SETS && briefly; set++)
+        bare.collision.of[set][FF_OBSERVE_MASS] = d->collision.of[set][FF_OBSERVE_MASS];
+    own = bare;
+    if (possible)
+        propagate(&bare);
+    const deduction unbounded = own;
     for (unsigned set = 0; set < FF_SETS; set++) {
-        /* What follows from the set's own mass holds for any point that a sampler makes. */
-        start(&anyway, d->process, NULL, NULL);
-        if (possible) {
-            anyway.collision.of[set][FF_OBSERVE_MASS] = d->collision.of[set][FF_OBSERVE_MASS];
-            propagate(&anyway);
+        const ff_interval mass = d->collision.of[set][FF_OBSERVE_MASS];
+        const ff_interval usual = bare.collision.of[set][FF_OBSERVE_MASS];
+        const bool apart = possible && !briefly && (mass.min != usual.min || mass.max != usual.max);
+        if (apart) {
+            own = unbounded;
+            own.collision.of[set][FF_OBSERVE_MASS] = mass;
+            propagate(&own);
         }
-        bounds[set] =
-            bounds_of(set, (possible ? d : &anyway)->collision.of[set], anyway.collision.of[set]);
+        bounds[set] = bounds_of(set, (possible ? d : &bare)->collision.of[set],
+                                (apart ? &own : &bare)->collision.of[set]);
         bounds[set].stated = possible && set ? d->stated[set] : 0;
     }
 }
@@ -268,23 +279,34 @@ static void allow_for_recoil(const ff_ranges *safe, ff_ranges *likely) {
     }
 }
 
-void ff_bounds_derive(ff_process *process, const bool *ignored) {
+static bool derive(ff_process *process, const bool *ignored, bool briefly) {
     deduction safe, likely;
     start(&safe, process, process->cuts, ignored);
     const bool possible = propagate(&safe);
-    fill_in(&safe, possible, process->bounds);
+    if (!possible && briefly)
+        return false;
+    fill_in(&safe, possible, briefly, process->bounds);
     for (unsigned set = 0; set < FF_SETS; set++)
         process->likely_bounds[set] = process->bounds[set];
     if (!possible || !ff_beams_tilted(&process->beams))
-        return;
+        return possible;
 
     ff_process unkicked = *process;
     unkicked.beams.isr_recoil = false;
     start(&likely, &unkicked, process->cuts, ignored);
     likely.fast_fermions = true;
     if (!propagate(&likely))
-        return;
+        return true;
     if (process->beams.isr_recoil)
         allow_for_recoil(&safe.collision, &likely.collision);
-    fill_in(&likely, true, process->likely_bounds);
+    fill_in(&likely, true, briefly, process->likely_bounds);
+    return true;
+}
+
+void ff_bounds_derive(ff_process *process, const bool *ignored) {
+    derive(process, ignored, false);
+}
+
+bool ff_bounds_narrow(ff_process *part) {
+    return derive(part, NULL, true);
 }

@@ -9,6 +9,8 @@
 
 /* Fills in process->bounds and process->likely_bounds from its cuts. */
 void ff_bounds_derive(ff_process *process, const bool *ignored);
+/* The same in far less time, for a part of a process (alternatives.h). False if it is empty. */
+bool ff_bounds_narrow(ff_process *part);
 /* Whether the clauses provably leave no phase space. */
 bool ff_bounds_contradict(const ff_process *process, const bool *ignored);
 

@@ -148,12 +148,17 @@ static ff_status translate(translation *t, ff_error *error) {
     return FF_OK;
 }
 
+ff_status ff_formula_code_add_clauses(const ff_formula_code *code, const ff_process *process,
+                                      size_t origin, ff_cuts *cuts, ff_error *error) {
+    translation t = {.process = process, .code = code, .origin = origin, .cuts = cuts};
+    return translate(&t, error);
+}
+
 ff_status ff_formula_add_clauses(const ff_formula *formula, const ff_process *process,
                                  size_t origin, ff_cuts *cuts, ff_error *error) {
     ff_formula_code *code = NULL;
     FF_TRY(ff_formula_compile(formula, process, process->pdg, &code, error));
-    translation t = {.process = process, .code = code, .origin = origin, .cuts = cuts};
-    const ff_status status = translate(&t, error);
+    const ff_status status = ff_formula_code_add_clauses(code, process, origin, cuts, error);
     free(code);
     return status;
 }

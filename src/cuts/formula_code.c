@@ -174,15 +174,8 @@ bool ff_formula_code_equal(const ff_formula_code *a, const ff_formula_code *b) {
 
 FF_KERNEL_DECLARE(void, ff_formula_values,
                   (const ff_formula_code *, const ff_process *, const ff_points *, double *));
-FF_KERNEL_DECLARE(void, ff_formula_trace,
-                  (const ff_formula_code *, const ff_process *, const ff_points *, double *));
 
 void ff_formula_code_run(const ff_formula_code *code, const ff_process *process, ff_simd simd,
                          const ff_points *points, double *values) {
     FF_KERNEL_FOR(ff_formula_values, simd)(code, process, points, values);
-}
-
-void ff_formula_code_trace(const ff_formula_code *code, const ff_process *process,
-                           const ff_points *points, double values[FF_MAX_FORMULA_STEPS]) {
-    FF_KERNEL_FOR(ff_formula_trace, FF_SIMD_PORTABLE)(code, process, points, values);
 }

@@ -38,13 +38,17 @@ bool ff_formula_code_equal(const ff_formula_code *a, const ff_formula_code *b);
  * and only the rest stays code. */
 ff_status ff_formula_add_clauses(const ff_formula *formula, const ff_process *process,
                                  size_t origin, ff_cuts *cuts, ff_error *error);
+/* The same for code. */
+ff_status ff_formula_code_add_clauses(const ff_formula_code *code, const ff_process *process,
+                                      size_t origin, ff_cuts *cuts, ff_error *error);
 
 /* The result at each point of a batch in the laboratory; NaN where it is undefined. `values` needs
  * room for ff_padded(points->count). */
 void ff_formula_code_run(const ff_formula_code *code, const ff_process *process, ff_simd simd,
                          const ff_points *points, double *values);
-/* The value of every step at the batch's first point. */
-void ff_formula_code_trace(const ff_formula_code *code, const ff_process *process,
-                           const ff_points *points, double values[FF_MAX_FORMULA_STEPS]);
+/* The value of every step at the batch's first vector of points, a vector for each step. */
+FF_KERNEL_DECLARE(void, ff_formula_trace,
+                  (const ff_formula_code *code, const ff_process *process, const ff_points *points,
+                   double *trace));
 
 #endif

@@ -170,6 +170,5 @@ void FF_KERNEL(ff_formula_trace)(const ff_formula_code *code, const ff_process *
                                  const ff_points *points, double *trace) {
     ff_vec values[FF_MAX_FORMULA_STEPS];
     run(code, process, points, 0, values);
-    for (size_t s = 0; s < code->count; s++)
-        memcpy(&trace[s], &values[s], sizeof trace[s]);
+    memcpy(trace, values, code->count * sizeof *values);
 }

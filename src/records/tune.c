@@ -44,11 +44,59 @@ void ff_tune_free(ff_tune *tune) {
     free(tune->states);
     ff_card_free(tune->card);
     free(tune->name);
+    cJSON_Delete(tune->made_for);
     free(tune);
 }
 
 const ff_card *ff_tune_card(const ff_tune *tune) {
     return tune->card;
+}
+
+/* ---- What a tune was made for ---- */
+
+static bool has_precise_bins(const ff_card *card) {
+    for (size_t h = 0; h < card->histogram_count; h++)
+        if (card->histograms[h].precision > 0)
+            return true;
+    return false;
+}
+
+/* NULL if memory ran out. */
+static cJSON *purpose_of(const ff_card *card, bool with_bias) {
+    ff_json_builder json = {0};
+    cJSON *tree = ff_card_to_json(card), *root = ff_json_add_object(&json, NULL, NULL);
+    if (with_bias && card->bias)
+        ff_json_add_string(&json, root, "bias", card->bias->text);
+    cJSON *list = has_precise_bins(card) ? ff_json_add_array(&json, root, "histograms") : NULL;
+    for (size_t h = 0; tree && h < card->histogram_count; h++)
+        if (card->histograms[h].precision > 0)
+            ff_json_add_copy(&json, list, NULL,
+                             cJSON_GetArrayItem(cJSON_GetObjectItem(tree, "histograms"), (int)h));
+    json.failed = json.failed || !tree;
+    cJSON_Delete(tree);
+    return ff_json_finish_tree(&json, &root, NULL) == FF_OK ? root : NULL;
+}
+
+ff_status ff_tune_record_purpose(ff_tune *tune, bool with_bias, ff_error *error) {
+    if (!(with_bias && tune->card->bias) && !has_precise_bins(tune->card))
+        return FF_OK;
+    return (tune->made_for = purpose_of(tune->card, with_bias)) ? FF_OK : FF_FAIL_MEMORY(error);
+}
+
+bool ff_tune_suits_bias(const ff_tune *tune) {
+    const char *then = cJSON_GetStringValue(cJSON_GetObjectItem(tune->made_for, "bias"));
+    const ff_formula *now = tune->card->bias;
+    return then && now ? strcmp(then, now->text) == 0 : !then && !now;
+}
+
+bool ff_tune_suits_bins(const ff_tune *tune) {
+    if (!has_precise_bins(tune->card))
+        return true;
+    cJSON *now = purpose_of(tune->card, false);
+    const bool same = cJSON_Compare(cJSON_GetObjectItem(now, "histograms"),
+                                    cJSON_GetObjectItem(tune->made_for, "histograms"), true);
+    cJSON_Delete(now);
+    return same;
 }
 
 /* ---- Whether a tune fits a card ---- */
@@ -157,10 +205,20 @@ static void hash_factor(uint64_t *hash, const ff_factor *factor, size_t bins) {
 static void hash_state(uint64_t *hash, const ff_state_tune *state) {
     hash_word(hash, state->light_electron);
     for (size_t field = 0; field < FF_ESTIMATE_FIELDS; field++)
-        hash_number(hash, ff_estimate_value(&state->estimate, field));
+        if (!ff_estimate_field_at(field)->optional ||
+            ff_estimate_value(&state->estimate, field) != 0)
+            hash_number(hash, ff_estimate_value(&state->estimate, field));
+    ff_buffer regions = {0};
+    for (size_t k = 0; k < state->mixture.region_count; k++)
+        ff_region_write(&state->mixture.regions[k], &regions);
+    for (size_t k = 0; k < regions.size; k++)
+        hash_byte(hash, (unsigned char)regions.data[k]);
+    ff_buffer_release(&regions);
     for (size_t i = 0; i < state->mixture.count; i++) {
         const ff_branch *branch = &state->mixture.branches[i];
         hash_number(hash, branch->p);
+        if (branch->topology.region)
+            hash_byte(hash, branch->topology.region);
         hash_byte(hash,
                   branch->topology.fork + 2U * branch->topology.arcs + 4U * branch->topology.safe);
         for (size_t k = 0; k < FF_FINALS; k++)

@@ -47,6 +47,11 @@ typedef struct {
     double mean_over_max, cut_efficiency;
     double ceiling_pb; /* of |w|, for unweighting, at an overweight share of 0.001 */
     double cost;       /* the counted work for a point, in rough nanoseconds */
+    /* The largest weights fall off as w^(-1 / this). From 0.5 on, their variance would be infinite
+     * if that went on for ever. */
+    double tail_index;
+    /* With a caller's cut: a region of up to this cross section may have escaped the search. */
+    double unseen_pb;
     double weight_distribution[FF_WEIGHT_BINS]; /* the share of the points in each bin */
 } ff_estimate;
 
@@ -71,6 +76,9 @@ struct ff_tune {
     ff_objective objective;
     /* Whether it was tuned with a caller's own functions. */
     bool user_integrand, user_cut, user_factor;
+    /* What it serves beside the cross section: the card's "bias", and those of its "histograms"
+     * that have a precision, as they were at the time. NULL if nothing. */
+    cJSON *made_for;
     ff_state_tune *states; /* one for each of the card's */
     /* If the file's card was edited so that the integrand changed, the first field that differs;
      * otherwise "". `card` is then the one that was tuned for, so the tune is sound as a start. */
@@ -85,6 +93,12 @@ static inline bool ff_tune_has_user_code(const ff_tune *tune) {
 /* An empty tune that holds a copy of `card`. ff_tune_free releases all that hangs from it. */
 ff_status ff_tune_allocate(const ff_card *card, ff_tune **tune, ff_error *error);
 void ff_state_tune_release(ff_state_tune *state);
+
+/* Records that the tune is made for its card's precise bins and, `with_bias`, for its bias. */
+ff_status ff_tune_record_purpose(ff_tune *tune, bool with_bias, ff_error *error);
+/* Whether it was made for the bias, or the precise bins, that its card has now. */
+bool ff_tune_suits_bias(const ff_tune *tune);
+bool ff_tune_suits_bins(const ff_tune *tune);
 
 /* Refuses a tune whose card was edited. A run must ask; a warm start need not. */
 ff_status ff_tune_check_current(const ff_tune *tune, ff_error *error);

@@ -27,8 +27,8 @@ static ff_status read_indices(ff_json list, size_t count, size_t limit, unsigned
     return FF_OK;
 }
 
-static ff_status read_topology(ff_json at, ff_topology *topology, ff_error *error) {
-    static const char *const KEYS[] = {"type", "order", "axis", "arcs", "safe"};
+static ff_status read_topology(ff_json at, size_t regions, ff_topology *topology, ff_error *error) {
+    static const char *const KEYS[] = {"type", "order", "axis", "arcs", "safe", "region"};
     static const char *const TYPES[] = {"chain", "fork"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
     size_t type;
@@ -47,6 +47,10 @@ static ff_status read_topology(ff_json at, ff_topology *topology, ff_error *erro
         if (topology->axis[k] > ff_last_axis(topology->fork, k))
             return FF_JSON_FAIL(axis, error, "split %zu of this branch takes an axis from 0 to %u",
                                 k + 1, ff_last_axis(topology->fork, k));
+    size_t region = 0;
+    if (ff_json_has(ff_json_get(at, "region")))
+        FF_TRY(ff_json_index(ff_json_get(at, "region"), 0, regions, &region, error));
+    topology->region = (unsigned char)region;
     FF_TRY(ff_flag_from_json(ff_json_get(at, "arcs"), &topology->arcs, error));
     return ff_flag_from_json(ff_json_get(at, "safe"), &topology->safe, error);
 }
@@ -131,13 +135,14 @@ static ff_status read_group(ff_json at, const ff_slot_group *group, const ff_car
     return FF_OK;
 }
 
-static ff_status read_branch(ff_json at, const ff_card *card, ff_branch *branch, ff_error *error) {
+static ff_status read_branch(ff_json at, const ff_card *card, size_t regions, ff_branch *branch,
+                             ff_error *error) {
     static const char *const KEYS[] = {"name",   "p",      "topology", "tie",       "defensive",
                                        "masses", "angles", "azimuths", "radiation", "energy"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
     FF_TRY(ff_label_from_json(ff_json_get(at, "name"), branch->name, sizeof branch->name, error));
     FF_TRY(ff_json_number(ff_json_get(at, "p"), 0, INFINITY, &branch->p, error));
-    FF_TRY(read_topology(ff_json_get(at, "topology"), &branch->topology, error));
+    FF_TRY(read_topology(ff_json_get(at, "topology"), regions, &branch->topology, error));
     size_t tie;
     FF_TRY(ff_json_index(ff_json_get(at, "tie"), 0, UINT_MAX, &tie, error));
     branch->tie = (unsigned)tie;
@@ -158,7 +163,7 @@ ff_status ff_mixture_from_json(ff_json branches, const ff_card *card, ff_mixture
     double largest = 0;
     FF_JSON_EACH (at, branches) {
         ff_branch *branch = &mixture->branches[mixture->count++];
-        FF_TRY(read_branch(at, card, branch, error));
+        FF_TRY(read_branch(at, card, mixture->region_count, branch, error));
         largest = fmax(largest, branch->p);
     }
     if (largest == 0)
@@ -166,8 +171,10 @@ ff_status ff_mixture_from_json(ff_json branches, const ff_card *card, ff_mixture
     for (size_t i = 0; i < count; i++)
         mixture->branches[i].p = ldexp(mixture->branches[i].p, rescaling(largest));
     if (!ff_mixture_complete(mixture, &card->beams))
-        return FF_JSON_FAIL(branches, error,
-                            "with a crossing angle or photon recoil, only a branch whose topology "
-                            "is \"safe\" reaches all of phase space; give one a positive p");
+        return FF_JSON_FAIL(
+            branches, error,
+            "only a branch with no \"region\" reaches all of phase space, and with a "
+            "crossing angle or photon recoil only a \"safe\" one; give one a "
+            "positive p");
     return FF_OK;
 }

@@ -35,13 +35,17 @@ const ff_slot_group *ff_slot_group_at(size_t index) {
 }
 
 #define FIELD(name, is_signed)                                                                     \
-    { #name, offsetof(ff_estimate, name), is_signed }
+    { #name, offsetof(ff_estimate, name), is_signed, false }
+#define OPTIONAL(name)                                                                             \
+    { #name, offsetof(ff_estimate, name), false, true }
 
 const ff_estimate_field *ff_estimate_field_at(size_t index) {
     static const ff_estimate_field FIELDS[FF_ESTIMATE_FIELDS] = {
         FIELD(sigma_pb, true),        FIELD(error_pb, false),        FIELD(mean_abs_pb, false),
         FIELD(deviation_pb, false),   FIELD(relative_spread, false), FIELD(mean_over_max, true),
         FIELD(cut_efficiency, false), FIELD(ceiling_pb, false),      FIELD(cost, false),
+        OPTIONAL(tail_index),         OPTIONAL(unseen_pb),
+
     };
     return &FIELDS[index];
 }

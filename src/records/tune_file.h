@@ -6,7 +6,7 @@
 #include "records/tune.h"
 
 #define FF_TUNE_FORMAT "fourfold-tune"
-enum { FF_TUNE_VERSION = 2, FF_MAX_STEPS = 100000 };
+enum { FF_TUNE_VERSION = 3, FF_MAX_STEPS = 100000 };
 
 /* The names of ff_method, ff_objective and ff_slot. */
 ff_names ff_method_names(void);
@@ -26,8 +26,9 @@ typedef struct {
     const char *key;
     size_t offset;
     bool is_signed;
+    bool optional; /* it is 0 unless it is given */
 } ff_estimate_field;
-enum { FF_ESTIMATE_FIELDS = 9 };
+enum { FF_ESTIMATE_FIELDS = 11 };
 const ff_estimate_field *ff_estimate_field_at(size_t index);
 double ff_estimate_value(const ff_estimate *estimate, size_t field);
 
@@ -49,6 +50,9 @@ ff_status ff_tune_from_json(const cJSON *tree, const char *name, ff_tune **tune,
 ff_status ff_tune_to_json(const ff_tune *tune, cJSON **tree, ff_error *error);
 /* A truth value that version 1 of the format lacks, and that is false unless it is given. */
 ff_status ff_flag_from_json(ff_json at, bool *flag, ff_error *error);
+/* The regions come before the branches that name them. `regions` may be empty. */
+ff_status ff_regions_from_json(ff_json regions, ff_mixture *mixture, ff_error *error);
+void ff_region_write(const ff_mixture_region *region, ff_buffer *text);
 ff_status ff_mixture_from_json(ff_json branches, const ff_card *card, ff_mixture *mixture,
                                ff_error *error);
 ff_status ff_history_from_json(ff_json history, ff_state_tune *state, ff_error *error);

@@ -25,6 +25,8 @@ static ff_status read_estimate(ff_json at, ff_estimate *estimate, ff_error *erro
     for (size_t index = 0; index < FF_ESTIMATE_FIELDS; index++) {
         const ff_estimate_field *field = ff_estimate_field_at(index);
         double value;
+        if (field->optional && !ff_json_has(ff_json_get(at, field->key)))
+            continue;
         FF_TRY(ff_json_number(ff_json_get(at, field->key), field->is_signed ? -INFINITY : 0,
                               INFINITY, &value, error));
         memcpy((char *)estimate + field->offset, &value, sizeof value);
@@ -35,6 +37,7 @@ static ff_status read_estimate(ff_json at, ff_estimate *estimate, ff_error *erro
 
 static ff_status read_tuned_state(ff_json at, const ff_card *card, ff_state_tune *state,
                                   ff_error *error) {
+    FF_TRY(ff_regions_from_json(ff_json_get(at, "regions"), &state->mixture, error));
     FF_TRY(ff_mixture_from_json(ff_json_get(at, "branches"), card, &state->mixture, error));
     FF_TRY(ff_json_bool(ff_json_get(at, "light_electron"), &state->light_electron, error));
     FF_TRY(read_estimate(ff_json_get(at, "estimate"), &state->estimate, error));
@@ -59,7 +62,7 @@ static bool names_state(const char *name, const ff_card *card, size_t state) {
 
 static ff_status read_listed_state(ff_json at, ff_tune *tune, size_t index, ff_error *error) {
     static const char *const KEYS[] = {"final_state", "empty",    "same_as", "light_electron",
-                                       "estimate",    "branches", "history"};
+                                       "estimate",    "branches", "history", "regions"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
     const ff_json named = ff_json_get(at, "final_state"), empty = ff_json_get(at, "empty"),
                   same_as = ff_json_get(at, "same_as");
@@ -103,6 +106,12 @@ static ff_status read_origin(ff_json root, ff_tune *tune, ff_error *error) {
     tune->objective = (ff_objective)objective;
     FF_TRY(ff_json_bool(ff_json_get(root, "user_integrand"), &tune->user_integrand, error));
     FF_TRY(ff_json_bool(ff_json_get(root, "user_cut"), &tune->user_cut, error));
+    const ff_json made_for = ff_json_get(root, "made_for");
+    if (ff_json_has(made_for)) {
+        FF_TRY(ff_json_object(made_for, error));
+        if (!(tune->made_for = cJSON_Duplicate(made_for.item, true)))
+            return FF_FAIL_MEMORY(error);
+    }
     return ff_flag_from_json(ff_json_get(root, "user_factor"), &tune->user_factor, error);
 }
 
@@ -132,10 +141,10 @@ static ff_status read_contents(ff_json root, ff_tune *tune, ff_error *error) {
 }
 
 ff_status ff_tune_from_json(const cJSON *tree, const char *name, ff_tune **tune, ff_error *error) {
-    static const char *const KEYS[] = {"format",   "version",     "card",      "fingerprint",
-                                       "seed",     "method",      "objective", "user_integrand",
-                                       "user_cut", "user_factor", "states",    "light_electron",
-                                       "estimate", "branches",    "history"};
+    static const char *const KEYS[] = {
+        "format",    "version",        "card",     "fingerprint", "seed",    "method",
+        "objective", "user_integrand", "user_cut", "user_factor", "states",  "light_electron",
+        "estimate",  "branches",       "history",  "regions",     "made_for"};
     *tune = NULL;
     const ff_json root = ff_json_root(tree, name);
     FF_TRY(ff_json_format(root, FF_TUNE_FORMAT, FF_TUNE_VERSION, NULL, error));

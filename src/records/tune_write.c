@@ -94,11 +94,13 @@ static void put_branch(ff_buffer *text, const ff_card *card, const ff_branch *br
     put_line(text, 1, depth, "");
     ff_buffer_printf(text,
                      "\"topology\": {\"type\": \"%s\", \"order\": [%d, %d, %d, %d], "
-                     "\"axis\": [%d, %d, %d], \"arcs\": %s, \"safe\": %s}, "
-                     "\"tie\": %u, \"defensive\": %s",
+                     "\"axis\": [%d, %d, %d], \"arcs\": %s, \"safe\": %s",
                      topology->fork ? "fork" : "chain", topology->order[0], topology->order[1],
                      topology->order[2], topology->order[3], topology->axis[0], topology->axis[1],
-                     topology->axis[2], truth(topology->arcs), truth(topology->safe), branch->tie,
+                     topology->axis[2], truth(topology->arcs), truth(topology->safe));
+    if (topology->region)
+        put_member(text, "region", topology->region);
+    ff_buffer_printf(text, "}, \"tie\": %u, \"defensive\": %s", branch->tie,
                      truth(branch->defensive));
     for (size_t index = 0; index < FF_SLOT_GROUPS; index++) {
         const ff_slot_group *group = ff_slot_group_at(index);
@@ -187,7 +189,8 @@ static size_t count_shape_records(const ff_tune *tune) {
 static void put_estimate(ff_buffer *text, const ff_estimate *estimate) {
     ff_buffer_printf(text, "{\"points\": %llu", (unsigned long long)estimate->points);
     for (size_t field = 0; field < FF_ESTIMATE_FIELDS; field++)
-        put_member(text, ff_estimate_field_at(field)->key, ff_estimate_value(estimate, field));
+        if (!ff_estimate_field_at(field)->optional || ff_estimate_value(estimate, field) != 0)
+            put_member(text, ff_estimate_field_at(field)->key, ff_estimate_value(estimate, field));
     put_list(text, "weight_distribution", estimate->weight_distribution, FF_WEIGHT_BINS);
     ff_buffer_puts(text, "}");
 }
@@ -209,6 +212,14 @@ static void put_state(ff_buffer *text, const ff_tune *tune, size_t index, detail
     ff_buffer_puts(text, truth(state->light_electron));
     put_line(text, 1, depth, "\"estimate\": ");
     put_estimate(text, &state->estimate);
+    if (state->mixture.region_count) {
+        put_line(text, 1, depth, "\"regions\": [");
+        for (size_t i = 0; i < state->mixture.region_count; i++) {
+            put_line(text, i, depth + 1, "");
+            ff_region_write(&state->mixture.regions[i], text);
+        }
+        put_line(text, 0, depth, "]");
+    }
     put_line(text, 1, depth, "\"branches\": [");
     for (size_t i = 0; i < state->mixture.count; i++) {
         put_line(text, i, depth + 1, "{\"name\": ");
@@ -255,6 +266,10 @@ static ff_status tune_text(const ff_tune *tune, detail history, char **text, ff_
                      (unsigned long long)tune->seed, ff_names_at(ff_method_names(), tune->method),
                      ff_names_at(ff_objective_names(), tune->objective),
                      truth(tune->user_integrand), truth(tune->user_cut), truth(tune->user_factor));
+    if (tune->made_for) {
+        put_line(&out, 1, 1, "\"made_for\": ");
+        ff_json_print_line(tune->made_for, &out);
+    }
     if (tune->card->inclusive) {
         put_line(&out, 1, 1, "\"states\": [");
         for (size_t i = 0; i < tune->card->state_count; i++) {

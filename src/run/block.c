@@ -1,10 +1,12 @@
 #include "run/block.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/buffer.h"
 #include "base/clock.h"
+#include "cuts/distance.h"
 
 #define PB_PER_INVERSE_GEV2 3.893793721e8
 
@@ -17,10 +19,10 @@ struct ff_block_work {
     ff_draws draws;
     ff_radiation radiation; /* of the survivors */
     _Alignas(64) double spare[FF_BLOCK_ROOM], radiated[FF_BEAMS][FF_BLOCK_ROOM], density[FF_TILE];
-    double beam_energy[FF_BEAMS][FF_BLOCK_ROOM];
+    double beam_energy[FF_BEAMS][FF_BLOCK_ROOM], distance[FF_BLOCK_ROOM];
     unsigned index[FF_BLOCK_ROOM], survivor[FF_BLOCK_ROOM], place[FF_BLOCK_ROOM],
         branch[FF_BLOCK_ROOM];
-    unsigned char user_keep[FF_BLOCK_ROOM];
+    unsigned char user_keep[FF_BLOCK_ROOM], inside[FF_BLOCK_ROOM];
     double *storage;                                /* of the points in both frames */
     scratch_area weights, integrand, survey, parts; /* these grow to fit the source */
     double clock;
@@ -41,6 +43,7 @@ ff_status ff_block_create(ff_block **block, ff_error *error) {
     }
     work->draws.points = ff_points_in(work->storage, FF_BLOCK_ROOM);
     made->draws = &work->draws;
+    made->radiation = &work->radiation;
     made->place = work->place;
     made->branch = work->branch;
     for (size_t beam = 0; beam < FF_BEAMS; beam++) {
@@ -73,6 +76,11 @@ static bool make_room(scratch_area *r, size_t size) {
     r->data = ff_aligned_calloc(size, 1);
     r->size = r->data ? size : 0;
     return r->data != NULL;
+}
+
+static bool make_density_room(ff_block_work *work, const ff_sampler *sampler) {
+    return make_room(&work->survey, ff_sampler_tile_size(sampler)) &&
+           make_room(&work->parts, ff_sampler_parts_size(sampler) * sizeof(double));
 }
 
 /* Books the time since the last call to `stage`; FF_STAGES only starts the clock. */
@@ -150,21 +158,77 @@ static void gather_beams(ff_block *block, const ff_process *process) {
     }
 }
 
+static size_t count_kept(const unsigned char *keep, size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        kept += keep[i] != 0;
+    return kept;
+}
+
+/* Keeps the nearest of the points that failed, by work->distance, until there are enough. Only
+ * those that are `inside` phase space count, or all if that is NULL. */
+static void keep_nearest(ff_block *block, const unsigned char *inside, unsigned char *keep) {
+    ff_block_work *work = block->work;
+    const size_t count = block->points.count, kept = count_kept(keep, count);
+    size_t failed = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!keep[i] && (!inside || inside[i]) && work->distance[i] < INFINITY)
+            work->spare[failed++] = work->distance[i];
+    if (kept >= block->least_kept || !failed)
+        return;
+    const size_t wanted = block->least_kept - kept;
+    const double reach =
+        wanted < failed ? gsl_stats_select(work->spare, 1, failed, wanted) : INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        if (!keep[i] && (!inside || inside[i]) && work->distance[i] < reach) {
+            keep[i] = FF_KEPT_NEAR;
+            block->near_count++;
+        }
+    }
+}
+
+static ff_status cut_by_user(ff_block *block, const ff_source *source, ff_error *error) {
+    ff_block_work *work = block->work;
+    if (block->least_kept && source->margin) {
+        FF_TRY(ff_source_user_margin(source, &block->lab, work->integrand.data, work->distance,
+                                     error));
+        for (size_t i = 0; i < block->points.count; i++) {
+            work->user_keep[i] = work->distance[i] >= 0;
+            work->distance[i] = -work->distance[i];
+        }
+        keep_nearest(block, NULL, work->user_keep);
+    } else {
+        FF_TRY(
+            ff_source_user_cut(source, &block->lab, work->integrand.data, work->user_keep, error));
+    }
+    for (size_t i = 0; i < block->points.count; i++)
+        work->draws.keep[work->survivor[i]] = work->user_keep[i];
+    compact(block, work->user_keep);
+    return FF_OK;
+}
+
+/* A caller's functions see only points that pass the card's cuts. So where some are kept that do
+ * not, the caller's cut is not asked, and all count as near. */
 static ff_status cut(ff_block *block, const ff_source *source, ff_error *error) {
     ff_block_work *work = block->work;
     ff_draws *draws = &work->draws;
     see_in_laboratory(block, source);
+    if (block->least_kept)
+        memcpy(work->inside, draws->keep, block->drawn);
     ff_process_cut(source->process, source->simd, &block->lab, draws->keep);
+    if (block->least_kept && count_kept(draws->keep, block->drawn) < block->least_kept) {
+        FF_KERNEL_FOR(ff_distances_to_passing, source->simd)
+        (source->process, &block->lab, work->distance);
+        keep_nearest(block, work->inside, draws->keep);
+    }
     for (size_t i = 0; i < block->drawn; i++)
         work->survivor[i] = (unsigned)i;
     compact(block, draws->keep);
-    if (source->cut && block->points.count) {
-        FF_TRY(
-            ff_source_user_cut(source, &block->lab, work->integrand.data, work->user_keep, error));
-        for (size_t i = 0; i < block->points.count; i++)
-            draws->keep[work->survivor[i]] = work->user_keep[i];
-        compact(block, work->user_keep);
-    }
+    if (source->cut && block->near_count)
+        for (block->near_count = 0; block->near_count < block->points.count; block->near_count++)
+            draws->keep[work->survivor[block->near_count]] = FF_KEPT_NEAR;
+    else if (source->cut && block->points.count)
+        FF_TRY(cut_by_user(block, source, error));
     const size_t count = block->points.count;
     for (size_t i = 0; i < count; i++) {
         work->place[i] = (unsigned)draws->place[work->survivor[i]];
@@ -188,6 +252,27 @@ static void scale_point(ff_block *block, size_t point, double factor) {
     block->nonfinite += !finite;
 }
 
+/* The density at the tile of points from `first`. */
+static ff_tile survey_tile(ff_block *block, const ff_sampler *sampler, size_t first) {
+    ff_block_work *work = block->work;
+    const size_t left = block->points.count - first, count = left < FF_TILE ? left : FF_TILE;
+    ff_sampler_survey(sampler, &block->points, &work->radiation, first, count, block->scratch,
+                      work->survey.data);
+    ff_sampler_density(sampler, work->survey.data, count, block->scratch, work->parts.data,
+                       work->density);
+    return (ff_tile){first, count, work->survey.data, work->parts.data, work->density, NULL};
+}
+
+ff_status ff_block_survey(ff_block *block, const ff_sampler *sampler, ff_error *error) {
+    if (!make_density_room(block->work, sampler))
+        return FF_FAIL_MEMORY(error);
+    for (size_t first = 0; first < block->points.count; first += FF_TILE) {
+        const ff_tile tile = survey_tile(block, sampler, first);
+        block->visit(block->visit_context, &tile);
+    }
+    return FF_OK;
+}
+
 /* The master formula, the paper's eq. 22: w = |M|^2 / sum_i p_i g_i, times the flux, the unit and
  * the factor for identical particles. Points with a step weight of 0 are gone by now. With the
  * paper's second formula (eq. 27), `factor` holds the Jacobian of the point's own branch. */
@@ -196,22 +281,19 @@ static void weigh(ff_block *block, const ff_source *source) {
     const ff_track *electron = &block->points.p[0], *positron = &block->points.p[1];
     const double constant = PB_PER_INVERSE_GEV2 / 2 / source->process->symmetry_factor;
     for (size_t first = 0; first < block->points.count; first += FF_TILE) {
-        const size_t left = block->points.count - first, count = left < FF_TILE ? left : FF_TILE;
-        ff_sampler_survey(source->sampler, &block->points, &work->radiation, first, count,
-                          block->scratch, work->survey.data);
-        ff_sampler_density(source->sampler, work->survey.data, count, block->scratch,
-                           work->parts.data, work->density);
-        for (size_t i = first; i < first + count; i++) {
+        ff_tile tile = survey_tile(block, source->sampler, first);
+        ff_sampler_disown(source->sampler, work->branch + first, tile.parts, tile.count,
+                          work->density);
+        for (size_t i = first; i < first + tile.count; i++) {
             const double flux =
                 electron->plus[i] * positron->minus[i] - electron->minus[i] * positron->plus[i];
             scale_point(block, i,
                         constant * work->draws.factor[work->survivor[i]] /
                             (flux * work->density[i - first]));
         }
+        tile.weight = block->weight + first;
         if (block->visit)
-            block->visit(block->visit_context,
-                         &(ff_tile){first, count, work->survey.data, work->parts.data,
-                                    work->density, block->weight + first});
+            block->visit(block->visit_context, &tile);
     }
 }
 
@@ -235,12 +317,11 @@ static ff_status finish(ff_block *block, const ff_source *source, size_t count, 
     ff_block_work *work = block->work;
     lap(block, FF_STAGE_GENERATE);
     block->drawn = count;
-    block->points.count = block->nonfinite = 0;
+    block->points.count = block->nonfinite = block->near_count = 0;
     block->near_pole = 0;
     if (!make_room(&work->weights, (1 + block->variation_count) * FF_BLOCK_ROOM * sizeof(double)) ||
         !make_room(&work->integrand, ff_source_scratch_size(source, FF_BLOCK)) ||
-        !make_room(&work->survey, ff_sampler_tile_size(source->sampler)) ||
-        !make_room(&work->parts, ff_sampler_parts_size(source->sampler) * sizeof(double)))
+        !make_density_room(work, source->sampler))
         return FF_FAIL_MEMORY(error);
     block->weight = work->weights.data;
     FF_TRY(cut(block, source, error));

@@ -13,6 +13,8 @@ typedef enum {
     FF_STAGES
 } ff_stage;
 
+enum { FF_KEPT_NEAR = 2 };
+
 typedef struct ff_block_work ff_block_work;
 
 /* A tile of a block's points whose weights have just been found. */
@@ -50,6 +52,10 @@ typedef struct {
     ff_scratch *scratch;
     void (*visit)(void *context, const ff_tile *tile);
     void *visit_context;
+    /* Also for the tuner: if fewer points pass, those that fail most narrowly make up this number.
+     * There are `near_count` of those, and their draws->keep is FF_KEPT_NEAR. */
+    size_t least_kept, near_count;
+    ff_radiation *radiation; /* of `points` */
 
     ff_block_work *work;
 } ff_block;
@@ -71,5 +77,8 @@ ff_status ff_block_map(ff_block *block, const ff_source *source, const double *c
                        ff_error *error);
 /* The same from the picks, turns and branches that the caller has put in the block's `draws`. */
 ff_status ff_block_replay(ff_block *block, const ff_source *source, size_t count, ff_error *error);
+/* Shows `visit` the density at the `points` and `radiation` that the caller has put in the block.
+ * The tiles have no weights. */
+ff_status ff_block_survey(ff_block *block, const ff_sampler *sampler, ff_error *error);
 
 #endif

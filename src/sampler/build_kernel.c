@@ -162,7 +162,7 @@ static void draw_split(const tile *t, size_t which) {
     const ff_split *split = &t->sampler->splits[t->channel->split[which].number];
     const ff_span *span = &t->scratch->span;
     ff_arcs *arcs = &t->scratch->arcs;
-    double *azimuth = t->scratch->azimuth[0];
+    double *azimuth = t->scratch->azimuth;
     ff_geometry geometry[FF_TILE_VECTORS];
     FF_KERNEL(ff_split_masses)(split, &t->scratch->sets, t->count, geometry);
     FF_KERNEL(ff_split_range)(t->sampler, split, t->count, geometry, t->scratch);

@@ -21,11 +21,13 @@ static bool same_channel(const ff_branch *a, const ff_branch *b) {
     return true;
 }
 
-static void add_channel(ff_sampler *sampler, const ff_branch *branch, size_t number) {
+static void add_channel(ff_sampler *sampler, const ff_mixture *mixture, size_t number) {
+    const ff_branch *branch = &mixture->branches[number];
     ff_channel *channel = &sampler->channels[sampler->channel_count++];
     channel->topology = branch->topology;
     channel->first_branch = number;
-    ff_find_variables(sampler, channel);
+    ff_find_variables(sampler, ff_topology_bounds(sampler->process, mixture, &branch->topology),
+                      channel);
     for (size_t slot = 0; slot < sampler->slots; slot++) {
         const size_t own = ff_factor_of_slot(sampler, &branch->topology, slot);
         channel->slot[slot].shape_count = branch->factor[own].count;
@@ -44,7 +46,7 @@ static void find_channels(ff_sampler *sampler, const ff_mixture *mixture) {
                              &mixture->branches[b]))
             f++;
         if (f == sampler->channel_count)
-            add_channel(sampler, &mixture->branches[b], b);
+            add_channel(sampler, mixture, b);
         sampler->branches[b].channel = f;
         sampler->channels[f].branch_count++;
     }
@@ -197,6 +199,15 @@ ff_status ff_sampler_create(const ff_process *process, const ff_sampler_settings
     if (mixture->count == 0 || mixture->count > FF_MAX_BRANCHES)
         return FF_FAIL(error, FF_BAD_INPUT, "branches: there must be from 1 to %d",
                        FF_MAX_BRANCHES);
+    if (process->higgs && settings->enlarged)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "sampler.limits: the enlarged domains are those of four fermions; with a "
+                       "Higgs boson use \"exact\"");
+    for (size_t b = 0; b < mixture->count; b++)
+        if (!ff_topology_fits(process, &mixture->branches[b].topology))
+            return FF_FAIL(
+                error, FF_BAD_INPUT,
+                "branches[%zu].topology.order: with a Higgs boson it must end in 2 and 3", b);
     ff_sampler *made = malloc(sizeof *made);
     if (!made)
         return FF_FAIL_MEMORY(error);

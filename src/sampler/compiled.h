@@ -150,6 +150,7 @@ struct ff_sampler {
     const ff_process *process;
     ff_simd simd;
     bool enlarged, own_branch;
+    bool partial; /* whether any branch reaches only a part of what the cuts leave */
     size_t bins, slots;
     ff_radiator radiator;
 
@@ -174,10 +175,6 @@ struct ff_sampler {
     size_t *spare_index;
 };
 
-/* There are at most this many splits: ordered pairs of disjoint sets, on each of their axes, with
- * safe limits or likely ones, and with arcs or without. */
-enum { FF_MAX_SPLITS = 4 * (10 * 2 + 12 * 4 + 12 * 8) };
-
 /* The summed momenta and masses of the sets of final fermions, for one tile. */
 typedef struct {
     _Alignas(64) double sum[FF_SETS][4][FF_TILE];
@@ -196,7 +193,7 @@ struct ff_scratch {
     ff_span span;
     ff_sets sets;
     ff_arcs arcs;
-    _Alignas(64) double azimuth[FF_MAX_SPLITS][FF_TILE]; /* over pi, with the arcs put end to end */
+    _Alignas(64) double azimuth[FF_TILE]; /* over pi, of the split that is being built */
     double rows[FF_TILE * FF_WIDE];
     double spare[2][FF_TILE];
     double uniforms[4][FF_BLOCK_ROOM];
@@ -205,6 +202,12 @@ struct ff_scratch {
     unsigned chosen[FF_BLOCK_ROOM];
     unsigned channel_end[FF_MAX_BRANCHES];
 };
+
+/* After its columns, a surveyed tile has a row for each split: the azimuths over pi, with the arcs
+ * put end to end. */
+static inline double *ff_tile_azimuths(const ff_sampler *sampler, void *tile, size_t split) {
+    return (double *)((ff_column_tile *)tile + sampler->column_count) + split * FF_TILE;
+}
 
 /* The factor of a branch that a slot draws from: an enlarged chain has one for both masses. */
 static inline size_t ff_factor_of_slot(const ff_sampler *sampler, const ff_topology *topology,
@@ -226,10 +229,10 @@ static inline size_t ff_sampler_cell(const ff_sampler *sampler, size_t branch, s
 }
 
 /* Finds the channel's splits and the variable of each slot, and adds those that are new. */
-void ff_find_variables(ff_sampler *sampler, ff_channel *channel);
+void ff_find_variables(ff_sampler *sampler, const ff_bounds *bounds, ff_channel *channel);
 /* Gives split number `which` of a topology the edges of the narrowest windows that it decides. */
-void ff_find_edges(const ff_process *process, const ff_topology *topology, size_t which,
-                   ff_split *split);
+void ff_find_edges(const ff_process *process, const ff_bounds *bounds, const ff_topology *topology,
+                   size_t which, ff_split *split);
 
 /* The part of a cell of an enlarged mass that lies below s/4, as an interval of its bin. */
 ff_interval ff_sampler_low_part(const ff_sampler *sampler, const ff_channel_slot *slot,

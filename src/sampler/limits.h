@@ -17,6 +17,9 @@
 /* The length that an empty range is given, so that the shapes stay finite. */
 #define FF_EMPTY_LENGTH 1e-60
 
+/* The range of the Higgs boson's fixed mass, which is lost in any sum with that. */
+#define FF_FIXED_MASS_LENGTH 1e-40
+
 typedef struct {
     ff_vec length, below, above;
 } ff_range;
@@ -77,6 +80,12 @@ FF_INLINE ff_range ff_mass_range(const ff_process *process, const ff_variable *v
     const ff_vec rest_mass =
         second ? ff_load(sets->mass[rest] + at) : ff_splat(variable->limits.rest_mass_min);
     const ff_vec top = ff_square(ff_max(energy - rest_mass, ff_splat(0)));
+    if (variable->set == process->higgs) {
+        const ff_vec s = ff_splat(process->model.higgs_mass * process->model.higgs_mass);
+        const ff_vec zero = ff_splat(0);
+        return (ff_range){ff_select(ff_less(s, top), ff_splat(FF_FIXED_MASS_LENGTH), zero), s,
+                          zero};
+    }
     ff_vec low = ff_splat(own.min * own.min), high = ff_min(top, ff_splat(own.max * own.max));
     if (second && first != rest) {
         const ff_vec sum =

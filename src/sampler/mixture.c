@@ -20,14 +20,22 @@ bool ff_slot_takes(ff_slot slot, ff_shape_kind kind) {
 bool ff_topology_equal(const ff_topology *a, const ff_topology *b) {
     return a->fork == b->fork && memcmp(a->order, b->order, sizeof a->order) == 0 &&
            memcmp(a->axis, b->axis, sizeof a->axis) == 0 && a->arcs == b->arcs &&
-           a->safe == b->safe;
+           a->safe == b->safe && a->region == b->region;
+}
+
+bool ff_slot_idle(const ff_process *process, ff_slot slot) {
+    if (slot == FF_SLOT_RADIATION_S || slot == FF_SLOT_RADIATION_SHARE)
+        return !process->beams.isr;
+    return process->higgs &&
+           (slot == FF_SLOT_MASS_1 || slot == FF_SLOT_ANGLE_3 || slot == FF_SLOT_AZIMUTH_3);
 }
 
 bool ff_mixture_complete(const ff_mixture *mixture, const ff_beams *beams) {
     for (size_t b = 0; b < mixture->count; b++)
-        if (mixture->branches[b].topology.safe && mixture->branches[b].p > 0)
+        if (ff_topology_complete(&mixture->branches[b].topology, beams) &&
+            mixture->branches[b].p > 0)
             return true;
-    return !ff_beams_tilted(beams);
+    return false;
 }
 
 ff_status ff_factor_add(ff_factor *factor, ff_shape shape, double weight, size_t bins,
@@ -88,6 +96,46 @@ ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error 
     return FF_OK;
 }
 
+static bool same_bounds(const ff_bounds *a, const ff_bounds *b) {
+    for (size_t set = 0; set < FF_SETS; set++)
+        if (a[set].stated != b[set].stated ||
+            memcmp(&a[set], &b[set], offsetof(ff_bounds, stated)) != 0)
+            return false;
+    return true;
+}
+
+ff_status ff_mixture_add_region(ff_mixture *mixture, const ff_bounds bounds[FF_SETS],
+                                unsigned char *region, ff_error *error) {
+    size_t k = 0;
+    while (k < mixture->region_count && !same_bounds(mixture->regions[k].bounds, bounds))
+        k++;
+    *region = k < FF_MAX_REGIONS ? (unsigned char)(k + 1) : 0;
+    if (k < mixture->region_count || !*region)
+        return FF_OK;
+    ff_mixture_region *grown = realloc(mixture->regions, (k + 1) * sizeof *grown);
+    if (!grown)
+        return FF_FAIL_MEMORY(error);
+    mixture->regions = grown;
+    memcpy(grown[mixture->region_count++].bounds, bounds, sizeof *grown);
+    return FF_OK;
+}
+
+void ff_mixture_drop_unused_regions(ff_mixture *mixture) {
+    unsigned char number[FF_MAX_REGIONS + 1] = {0}, kept = 0;
+    for (size_t b = 0; b < mixture->count; b++)
+        number[mixture->branches[b].topology.region] = 1;
+    number[0] = 0;
+    for (size_t k = 0; k < mixture->region_count; k++) {
+        if (!number[k + 1])
+            continue;
+        mixture->regions[kept++] = mixture->regions[k];
+        number[k + 1] = kept;
+    }
+    mixture->region_count = kept;
+    for (size_t b = 0; b < mixture->count; b++)
+        mixture->branches[b].topology.region = number[mixture->branches[b].topology.region];
+}
+
 void ff_mixture_remove(ff_mixture *mixture, size_t branch) {
     ff_branch_release(&mixture->branches[branch]);
     memmove(mixture->branches + branch, mixture->branches + branch + 1,
@@ -96,6 +144,12 @@ void ff_mixture_remove(ff_mixture *mixture, size_t branch) {
 
 ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error) {
     *to = (ff_mixture){.bins = from->bins};
+    const size_t size = from->region_count * sizeof *from->regions;
+    if (size && !(to->regions = malloc(size)))
+        return FF_FAIL_MEMORY(error);
+    if (size)
+        memcpy(to->regions, from->regions, size);
+    to->region_count = from->region_count;
     ff_status status = FF_OK;
     for (size_t i = 0; i < from->count && status == FF_OK; i++)
         status = ff_mixture_add(to, &from->branches[i], error);
@@ -108,6 +162,7 @@ void ff_mixture_release(ff_mixture *mixture) {
     for (size_t i = 0; i < mixture->count; i++)
         ff_branch_release(&mixture->branches[i]);
     free(mixture->branches);
+    free(mixture->regions);
     *mixture = (ff_mixture){.bins = mixture->bins};
 }
 

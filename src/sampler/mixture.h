@@ -10,6 +10,7 @@
 #include "sampler/shape.h"
 
 enum { FF_MAX_SHAPES = 20, FF_MAX_BRANCHES = 4096, FF_SPLITS = 3, FF_NAME_SIZE = 80 };
+enum { FF_MAX_REGIONS = 255 };
 
 /* What an angle is measured from, in the rest frame of what splits. The paper has only the beams.
  * The recoil is the rest of the event: it gives helicity angles, and follows a pair that a final
@@ -42,6 +43,8 @@ typedef struct {
     unsigned char axis[FF_SPLITS];
     bool arcs; /* it draws its azimuths only on the arcs that the cuts leave */
     bool safe; /* it keeps to limits that every passing point obeys: see ff_topology_bounds */
+    /* 0, or the number from 1 of the mixture's region that it keeps to, whatever `safe` says. */
+    unsigned char region;
 } ff_topology;
 
 /* The factors of a branch. The first mass is (c d), and the second (b c d) or (a b). */
@@ -77,10 +80,18 @@ typedef struct {
     ff_factor factor[FF_SLOTS];
 } ff_branch;
 
+/* The limits of one part of what the cuts leave, such as one side of an "or". A branch that keeps
+ * to them has no density elsewhere. Regions may overlap. */
+typedef struct {
+    ff_bounds bounds[FF_SETS];
+} ff_mixture_region;
+
 typedef struct {
     size_t bins; /* under each shape */
     size_t count;
     ff_branch *branches;
+    size_t region_count;
+    ff_mixture_region *regions;
 } ff_mixture;
 
 /* The slots in use are the first so many. With a spread and no radiation, the two factors of
@@ -96,14 +107,27 @@ bool ff_slot_used(const ff_card *card, const ff_topology *topology, ff_slot slot
 /* Whether a shape of this kind may stand in the slot. */
 bool ff_slot_takes(ff_slot slot, ff_shape_kind kind);
 bool ff_topology_equal(const ff_topology *a, const ff_topology *b);
-/* The bounds, one for each set of fermions, that a branch takes its limits from. The two kinds
- * differ only with tilted beams. */
+/* With a Higgs boson, the pair that stands for it is the last split, at a fixed mass. */
+static inline bool ff_topology_fits(const ff_process *process, const ff_topology *topology) {
+    return !process->higgs ||
+           (1U << topology->order[2] | 1U << topology->order[3]) == process->higgs;
+}
+/* Whether nothing depends on the slot's variable, so that its coefficients are to stay even. */
+bool ff_slot_idle(const ff_process *process, ff_slot slot);
+/* The bounds, one for each set of fermions, that a branch takes its limits from. Those of the
+ * process, safe and likely, differ only with tilted beams. */
 static inline const ff_bounds *ff_topology_bounds(const ff_process *process,
+                                                  const ff_mixture *mixture,
                                                   const ff_topology *topology) {
+    if (topology->region)
+        return mixture->regions[topology->region - 1].bounds;
     return topology->safe ? process->bounds : process->likely_bounds;
 }
-/* Whether the mixture reaches every point that passes the cuts. With tilted beams that takes a safe
- * branch with p above 0. */
+/* Whether the branch reaches every point that passes the cuts. */
+static inline bool ff_topology_complete(const ff_topology *topology, const ff_beams *beams) {
+    return !topology->region && (topology->safe || !ff_beams_tilted(beams));
+}
+/* Whether one such branch has a p above 0. */
 bool ff_mixture_complete(const ff_mixture *mixture, const ff_beams *beams);
 
 /* Appends a shape with even bins. The factor must have room for it. */
@@ -117,6 +141,12 @@ size_t ff_branch_shape_count(const ff_branch *branch);
 
 /* Appends a deep copy of `branch`, which may be one of the mixture's own. */
 ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error *error);
+/* Gives the number of the region with these bounds, which it adds if it is new; or 0 if there are
+ * FF_MAX_REGIONS already. */
+ff_status ff_mixture_add_region(ff_mixture *mixture, const ff_bounds bounds[FF_SETS],
+                                unsigned char *region, ff_error *error);
+/* Drops the regions that no branch keeps to, and numbers the others anew. */
+void ff_mixture_drop_unused_regions(ff_mixture *mixture);
 void ff_mixture_remove(ff_mixture *mixture, size_t branch);
 ff_status ff_mixture_copy(const ff_mixture *from, ff_mixture *to, ff_error *error);
 void ff_mixture_release(ff_mixture *mixture);

@@ -48,7 +48,8 @@ void ff_sampler_map(const ff_sampler *sampler, const double *cube, size_t count,
 }
 
 size_t ff_sampler_tile_size(const ff_sampler *sampler) {
-    return sampler->column_count * sizeof(ff_column_tile);
+    return sampler->column_count * sizeof(ff_column_tile) +
+           sampler->split_count * FF_TILE * sizeof(double);
 }
 
 size_t ff_sampler_parts_size(const ff_sampler *sampler) {
@@ -65,6 +66,13 @@ void ff_sampler_survey(const ff_sampler *sampler, const ff_points *points,
 void ff_sampler_density(const ff_sampler *sampler, const void *tile, size_t count,
                         ff_scratch *scratch, double *parts, double *density) {
     FF_KERNEL_FOR(ff_tile_density, sampler->simd)(sampler, tile, count, scratch, parts, density);
+}
+
+void ff_sampler_disown(const ff_sampler *sampler, const unsigned *branch, const double *parts,
+                       size_t count, double *density) {
+    for (size_t i = 0; i < count && sampler->partial; i++)
+        if (parts[sampler->branches[branch[i]].group * FF_TILE + i] == 0)
+            density[i] = INFINITY;
 }
 
 void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t count,

@@ -82,6 +82,11 @@ size_t ff_sampler_parts_size(const ff_sampler *sampler); /* in doubles */
 void ff_sampler_density(const ff_sampler *sampler, const void *tile, size_t count,
                         ff_scratch *scratch, double *parts, double *density);
 
+/* Rounding may put a point outside the limits of the very branch that drew it. The other branches
+ * could then give it a huge weight, so this makes its density infinite, and the weight 0. */
+void ff_sampler_disown(const ff_sampler *sampler, const unsigned *branch, const double *parts,
+                       size_t count, double *density);
+
 /* The counted work for a point, in rough nanoseconds: to draw it, and to give its density. */
 double ff_sampler_draw_cost(const ff_sampler *sampler);
 double ff_sampler_density_cost(const ff_sampler *sampler);

@@ -45,11 +45,15 @@ FF_INLINE void set_place(ff_span *span, size_t at, ff_range range, ff_vec from_l
 
 static void place_mass(const ff_sampler *sampler, const ff_variable *variable, size_t count,
                        ff_scratch *scratch) {
+    /* The pair that stands for a Higgs boson has ds / 2 pi, and 1 / 8 pi for its split, which the
+     * phase space of three bodies lacks. */
+    const double jacobian =
+        variable->set == sampler->process->higgs ? FF_FIXED_MASS_LENGTH / (16 * M_PI * M_PI) : 1;
     scratch->span.fixed = ff_mass_range_fixed(sampler, variable);
     for (size_t i = 0; i < count; i += FF_LANES) {
         const ff_range range = ff_mass_range(sampler->process, variable, &scratch->sets, i);
         const ff_vec from_low = ff_load(scratch->sets.s[variable->set] + i) - range.below;
-        set_place(&scratch->span, i, range, from_low, range.length - from_low, ff_splat(1));
+        set_place(&scratch->span, i, range, from_low, range.length - from_low, ff_splat(jacobian));
     }
 }
 
@@ -95,10 +99,10 @@ static void place_on_arcs(const ff_split *split, const ff_geometry *geometry, bo
 /* `geometry` is that of the split before, if there is one. */
 static void place_split(const ff_sampler *sampler, const ff_variable *variable,
                         const ff_split *before, ff_geometry *geometry, size_t count,
-                        ff_scratch *scratch) {
+                        ff_scratch *scratch, void *tile) {
     const ff_split *split = &sampler->splits[variable->split];
     const double *sine = scratch->spare[0], *cosine = scratch->spare[1];
-    double *azimuth = scratch->azimuth[variable->split];
+    double *azimuth = ff_tile_azimuths(sampler, tile, variable->split);
     if (!before || before->set[0] != split->set[0] || before->set[1] != split->set[1])
         FF_KERNEL(ff_split_masses)(split, &scratch->sets, count, geometry);
     FF_KERNEL(ff_split_range)(sampler, split, count, geometry, scratch);
@@ -111,21 +115,29 @@ static void place_split(const ff_sampler *sampler, const ff_variable *variable,
         place_on_arcs(split, geometry, variable->unsafe, count, azimuth, scratch);
 }
 
-/* Gives no density to points that lie outside the range by more than rounding. */
-static void exclude_outside(ff_span *span, size_t count) {
+/* Gives no density to points that lie outside the range by more than rounding. The distance from
+ * an end is rounded on the scale of that end, which may be twenty orders below the other's. So each
+ * of the two distances is held to both limits. A mass has one scale. */
+static void exclude_outside(ff_span *span, bool mass, size_t count) {
     for (size_t i = 0; i < count; i += FF_LANES) {
-        const ff_vec nearest = ff_min(ff_load(span->from_low + i), ff_load(span->from_high + i));
-        const ff_vec scale = ff_load(span->length + i) + ff_abs(ff_load(span->below + i));
-        ff_store(span->jacobian + i, ff_select(ff_less(-FF_LIMIT_SLACK * scale, nearest),
-                                               ff_load(span->jacobian + i), ff_splat(0)));
+        const ff_vec length = ff_load(span->length + i), below = ff_abs(ff_load(span->below + i));
+        const ff_vec from[2] = {ff_load(span->from_low + i), ff_load(span->from_high + i)};
+        const ff_vec end[2] = {below, mass ? below + length : ff_abs(ff_load(span->above + i))};
+        ff_vec jacobian = ff_load(span->jacobian + i);
+        for (size_t k = 0; k < 2; k++)
+            jacobian =
+                ff_select(ff_at_most(-FF_LIMIT_SLACK * end[k], from[k]) &
+                              ff_at_most(from[k], length + FF_LIMIT_SLACK * (length + end[k])),
+                          jacobian, ff_splat(0));
+        ff_store(span->jacobian + i, jacobian);
     }
 }
 
 /* An azimuth has one column, which is flat. */
 static void weigh_azimuth(const ff_sampler *sampler, const ff_variable *variable, size_t count,
-                          const ff_scratch *scratch, ff_column_tile *column) {
-    const double *own = scratch->azimuth[variable->split];
-    const double *first = scratch->azimuth[variable->first_split];
+                          void *tile, ff_column_tile *column) {
+    const double *own = ff_tile_azimuths(sampler, tile, variable->split);
+    const double *first = ff_tile_azimuths(sampler, tile, variable->first_split);
     const double bins = (double)sampler->bins, slope = variable->reversed ? -0.5 : 0.5;
     const bool folded = variable->kind == FF_VARIABLE_FOLDED_AZIMUTH, turned = variable->half_turn;
     for (size_t i = 0; i < count; i += FF_LANES) {
@@ -171,16 +183,16 @@ void FF_KERNEL(ff_survey_tile)(const ff_sampler *sampler, const ff_points *point
         if (variable->kind < FF_VARIABLE_ANGLE) {
             place_mass(sampler, variable, count, scratch);
         } else if (variable->kind == FF_VARIABLE_ANGLE) {
-            place_split(sampler, variable, last_split, geometry, count, scratch);
+            place_split(sampler, variable, last_split, geometry, count, scratch, tile);
             last_split = &sampler->splits[variable->split];
         } else if (variable->kind < FF_VARIABLE_RADIATION_S) {
-            weigh_azimuth(sampler, variable, count, scratch, out);
+            weigh_azimuth(sampler, variable, count, tile, out);
             continue;
         } else {
             place_radiation(sampler, variable->kind, radiation, first, count, &scratch->span);
         }
         if (variable->unsafe)
-            exclude_outside(&scratch->span, count);
+            exclude_outside(&scratch->span, variable->kind < FF_VARIABLE_ANGLE, count);
         for (size_t k = 0; k < variable->column_count; k++)
             FF_KERNEL(ff_shape_weigh)
         (&columns[k].shape, columns[k].from_top, &scratch->span, sampler->bins, count, &out[k]);

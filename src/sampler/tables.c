@@ -54,6 +54,9 @@ static void load_factor(ff_sampler *sampler, const ff_mixture *mixture, size_t b
     ff_normalise_to(factor->weight, factor->count, (double)bins, weight);
     for (size_t k = 0; k < factor->count; k++)
         ff_normalise_to(factor->bins + k * bins, bins, weight[k], cell + k * bins);
+    /* No bin of a fixed mass can be told from another. */
+    for (size_t i = 0; i < cells && sampler->process->higgs && slot == FF_SLOT_MASS_1; i++)
+        cell[i] = 1 / (double)factor->count;
 
     if (sampler->enlarged && slot <= FF_SLOT_MASS_2) {
         compiled->low[slot] = 0;

@@ -79,8 +79,8 @@ static void limit_split(const ff_sampler *sampler, const ff_bounds *all_bounds, 
 }
 
 /* Split number `which` of the topology, into the sets a and b. */
-static ff_split_view find_split(ff_sampler *sampler, const ff_topology *topology, size_t which,
-                                unsigned a, unsigned b) {
+static ff_split_view find_split(ff_sampler *sampler, const ff_bounds *bounds,
+                                const ff_topology *topology, size_t which, unsigned a, unsigned b) {
     const unsigned axis = topology->axis[which];
     ff_split split = {.set = {a, b},
                       .axis = axis,
@@ -89,7 +89,7 @@ static ff_split_view find_split(ff_sampler *sampler, const ff_topology *topology
                       .wants_azimuth = which > 0 && sampler->bins > 1};
     ff_split_view view = {0};
     if (topology->arcs && !sampler->enlarged)
-        ff_find_edges(sampler->process, topology, which, &split);
+        ff_find_edges(sampler->process, bounds, topology, which, &split);
     /* Arcs are counted from the split's own azimuth of -pi, so a split with edges stays as it is.
      */
     if (!split.edge_count) {
@@ -100,7 +100,7 @@ static ff_split_view find_split(ff_sampler *sampler, const ff_topology *topology
         split.set[!view.swapped] = b;
         split.axis -= view.reversed;
     }
-    limit_split(sampler, ff_topology_bounds(sampler->process, topology), &split);
+    limit_split(sampler, bounds, &split);
     sampler->used_sets |= 1U << a | 1U << b;
     while (view.number < sampler->split_count && !same_split(&sampler->splits[view.number], &split))
         view.number++;
@@ -110,11 +110,10 @@ static ff_split_view find_split(ff_sampler *sampler, const ff_topology *topology
 }
 
 /* The limits of the mass of `set`, which is drawn after that of `first_set` unless that is 0. */
-static ff_variable mass_variable(const ff_sampler *sampler, const ff_topology *topology,
-                                 unsigned set, unsigned first_set) {
+static ff_variable mass_variable(const ff_sampler *sampler, const ff_bounds *bounds, unsigned set,
+                                 unsigned first_set) {
     if (sampler->enlarged)
         return (ff_variable){.kind = FF_VARIABLE_FREE_MASS, .set = set};
-    const ff_bounds *bounds = ff_topology_bounds(sampler->process, topology);
     const ff_bounds *rest = &bounds[FF_ALL_FINALS ^ set];
     ff_mass_limits limits = {.own = bounds[set].mass};
     if (first_set)
@@ -157,18 +156,18 @@ static size_t find_variable(ff_sampler *sampler, ff_variable wanted, bool unsafe
     return v;
 }
 
-void ff_find_variables(ff_sampler *sampler, ff_channel *channel) {
+void ff_find_variables(ff_sampler *sampler, const ff_bounds *bounds, ff_channel *channel) {
     const ff_topology *t = &channel->topology;
     const unsigned a = 1U << t->order[0], b = 1U << t->order[1];
     const unsigned c = 1U << t->order[2], d = 1U << t->order[3];
     const unsigned second = t->fork ? a | b : b | c | d;
     ff_split_view *split = channel->split;
-    split[0] = find_split(sampler, t, 0, t->fork ? second : a, t->fork ? c | d : second);
-    split[1] = find_split(sampler, t, 1, t->fork ? a : b, t->fork ? b : c | d);
-    split[2] = find_split(sampler, t, 2, c, d);
+    split[0] = find_split(sampler, bounds, t, 0, t->fork ? second : a, t->fork ? c | d : second);
+    split[1] = find_split(sampler, bounds, t, 1, t->fork ? a : b, t->fork ? b : c | d);
+    split[2] = find_split(sampler, bounds, t, 2, c, d);
     const ff_variable wanted[FF_SLOTS] = {
-        mass_variable(sampler, t, c | d, 0),
-        mass_variable(sampler, t, second, c | d),
+        mass_variable(sampler, bounds, c | d, 0),
+        mass_variable(sampler, bounds, second, c | d),
         {.kind = FF_VARIABLE_ANGLE, .split = split[0].number},
         {.kind = FF_VARIABLE_ANGLE, .split = split[1].number},
         {.kind = FF_VARIABLE_ANGLE, .split = split[2].number},
@@ -185,7 +184,8 @@ void ff_find_variables(ff_sampler *sampler, ff_channel *channel) {
         {.kind = FF_VARIABLE_RADIATION_SHARE},
         {.kind = FF_VARIABLE_BEAM_ENERGY},
     };
-    const bool unsafe = !t->safe && ff_beams_tilted(&sampler->process->beams);
+    const bool unsafe = !ff_topology_complete(t, &sampler->process->beams);
+    sampler->partial = sampler->partial || unsafe;
     for (size_t slot = 0; slot < sampler->slots; slot++)
         channel->slot[slot].variable =
             find_variable(sampler, wanted[slot], unsafe && slot <= FF_SLOT_ANGLE_3);

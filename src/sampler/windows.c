@@ -99,9 +99,8 @@ static void add_opening(edge_list *list, const ff_bounds *all_bounds) {
             add_edge(list, (ff_edge){FF_EDGE_OPENING, product, 0, 1, window.min}, width);
 }
 
-void ff_find_edges(const ff_process *process, const ff_topology *topology, size_t which,
-                   ff_split *split) {
-    const ff_bounds *bounds = ff_topology_bounds(process, topology);
+void ff_find_edges(const ff_process *process, const ff_bounds *bounds, const ff_topology *topology,
+                   size_t which, ff_split *split) {
     const unsigned rest = FF_ALL_FINALS ^ split->set[0] ^ split->set[1];
     /* Only at the last split are the fermions of the rest known one by one. */
     const unsigned partners[] = {0, rest, 1U << topology->order[0], 1U << topology->order[1]};

@@ -132,7 +132,7 @@ static void assert_refused(const char *path, const char *message) {
 static void names_the_damage(void **state) {
     (void)state;
     static const char *const EDITS[][3] = {
-        {"\"version\": 2", "\"version\": 3", "newer"},
+        {"\"version\": 3", "\"version\": 4", "newer"},
         {"\"p\": 0.75", "\"p\": -1", "branches[0].p"},
         {"\"p\": 0.75", "\"q\": 1", "branches[0].q"},
         {"[2, 3, 0, 1]", "[2, 3, 0, 0]", "topology.order: must hold each"},

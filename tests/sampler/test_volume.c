@@ -134,7 +134,8 @@ static void check_each_branch(const char *fields, double expected, size_t branch
     assert_int_equal(s.mixture.count, branches);
     measured all = {0, 0};
     for (size_t b = 0; b < s.mixture.count; b++) {
-        const ff_mixture one = {s.mixture.bins, 1, &s.mixture.branches[b]};
+        const ff_mixture one = {
+            .bins = s.mixture.bins, .count = 1, .branches = &s.mixture.branches[b]};
         const measured m = integrate(&s, &one, 12, b, NULL);
         check(m, expected, 0.02);
         all = (measured){all.value + m.value / count, hypot(all.error, m.error / count)};

@@ -84,7 +84,8 @@ ff_tune *sample_tune(const char *text, uint64_t seed, size_t shared) {
         fill_mixture(card, &state->mixture, &from);
         fill_history(state);
         state->light_electron = seed % 2;
-        state->estimate = (ff_estimate){100000, 0.5, 0.003, 0.5, 0.2, 0.4, 0.1, 0.9, 1, 100, {0}};
+        state->estimate =
+            (ff_estimate){100000, 0.5, 0.003, 0.5, 0.2, 0.4, 0.1, 0.9, 1, 100, 0.2, 0, {0}};
         for (size_t bin = 0; bin < FF_WEIGHT_BINS; bin++)
             state->estimate.weight_distribution[bin] = draw(&from);
     }

@@ -121,7 +121,8 @@ void ff_catalogue_make(const ff_card *card, const ff_process *process,
         /* The paper's branches have neither arcs nor limits that a point may break. */
         ff_topology t = {.fork = order < FF_PERMUTATIONS, .arcs = symmetries, .safe = !symmetries};
         memcpy(t.order, ff_permutation(order % FF_PERMUTATIONS).image, sizeof t.order);
-        if (!choose_axes(process, choice, &t) || covered[physical_kind(&t)] ||
+        if (!ff_topology_fits(process, &t) || !choose_axes(process, choice, &t) ||
+            covered[physical_kind(&t)] ||
             (!symmetries && ff_axis_kind_of(t.axis[2]) != FF_AXIS_BEAM))
             continue;
         catalogue->topology[catalogue->count++] = t;

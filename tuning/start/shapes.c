@@ -199,6 +199,8 @@ static void add_slot(shape_list *list, const ff_topology *t, ff_slot slot) {
     const unsigned a = 1U << t->order[0], b = 1U << t->order[1];
     const unsigned c = 1U << t->order[2], d = 1U << t->order[3];
     const bool second_mass_too = !t->fork && list->card->sampler.enlarged;
+    if (ff_slot_idle(list->process, slot))
+        return;
     if (slot == FF_SLOT_MASS_1)
         add_pair(list, t->order[2], t->order[3]);
     if (slot == FF_SLOT_MASS_2 && t->fork)
@@ -235,7 +237,7 @@ ff_status ff_candidate_branch(const ff_card *card, const ff_process *process, co
         shape_list list = {.card = card,
                            .process = process,
                            .poles = poles,
-                           .bounds = ff_topology_bounds(process, topology)};
+                           .bounds = ff_topology_bounds(process, NULL, topology)};
         if (process->beams.isr && (slot == FF_SLOT_RADIATION_S || slot == FF_SLOT_RADIATION_SHARE))
             add_soft_ends(&list, slot);
         add(&list, (ff_shape){.kind = FF_SHAPE_FLAT}, 1);
