@@ -3,7 +3,8 @@
  * SLEEF promises the same bits at every width only for functions that it is removing, and a call to
  * it costs a kernel all its registers. So these are plain IEEE steps: each brings its argument to a
  * short interval, and evaluates a polynomial that interpolates the function at that interval's
- * Chebyshev nodes. They are good to 3 units in the last place, and give NaN for NaN. */
+ * Chebyshev nodes; vec_coefficients.py makes those. They are good to 3 units in the last place, and
+ * give NaN for NaN. */
 #ifndef FF_BASE_VEC_H
 #define FF_BASE_VEC_H
 
@@ -17,9 +18,6 @@ typedef struct {
 
 /* A sum with this is rounded to a whole number, which then stands in its lowest bits. */
 #define FF_ROUNDER 0x1.8p52
-/* ln 2 in two parts. The first is short, so that its multiples are exact. */
-#define FF_LN2_HIGH 0x1.62e42feep-1
-#define FF_LN2_LOW 0x1.a39ef35793c76p-33
 
 /* c[0] + c[1] x + ..., as its even and its odd terms, which a processor works on side by side. */
 FF_INLINE ff_vec ff_polynomial(ff_vec x, const double *c, size_t count) {
@@ -36,11 +34,11 @@ FF_INLINE ff_vec ff_polynomial(ff_vec x, const double *c, size_t count) {
 
 /* ln(2^n m) for m within a factor 1.502 of 1, from t = (m - 1)/(m + 1): ln m = 2 artanh t. */
 FF_INLINE ff_vec ff_log_series(ff_vec n, ff_vec t) {
-    static const double TERMS[] = {0.6666666666666695, 0.39999999999314984, 0.28571428842882585,
-                                   0.2222218195907249, 0.18184653881551602, 0.1528264135965732,
-                                   0.15128105194085276};
+    static const double LOGARITHM[] = {0.6666666666666695, 0.39999999999314984, 0.28571428842882585,
+                                       0.2222218195907249, 0.18184653881551602, 0.1528264135965732,
+                                       0.15128105194085276};
     const ff_vec t2 = t * t;
-    return ff_fma(t * t2, FF_POLYNOMIAL(t2, TERMS), ff_fma(n, ff_splat(M_LN2), t + t));
+    return ff_fma(t * t2, FF_POLYNOMIAL(t2, LOGARITHM), ff_fma(n, ff_splat(M_LN2), t + t));
 }
 
 /* For a from DBL_MIN to DBL_MAX only. */
@@ -90,20 +88,22 @@ FF_INLINE ff_vec ff_log1p(ff_vec a) {
 
 /* e^a = 2^n (1 + the result), where `rounded` is n + FF_ROUNDER. */
 FF_INLINE ff_vec ff_exp_remainder(ff_vec a, ff_vec rounded) {
-    static const double TERMS[] = {0.5,
-                                   0.1666666666666667,
-                                   0.04166666666666667,
-                                   0.008333333333326141,
-                                   0.0013888888888883752,
-                                   0.00019841269874800493,
-                                   2.4801587325533363e-05,
-                                   2.7557255425746435e-06,
-                                   2.7557273661348637e-07,
-                                   2.510520637395701e-08,
-                                   2.0914679376583935e-09};
+    static const double EXPONENTIAL[] = {0.5,
+                                         0.1666666666666667,
+                                         0.04166666666666667,
+                                         0.008333333333326141,
+                                         0.0013888888888883752,
+                                         0.00019841269874800493,
+                                         2.4801587325533363e-05,
+                                         2.7557255425746435e-06,
+                                         2.7557273661348637e-07,
+                                         2.510520637395701e-08,
+                                         2.0914679376583935e-09};
+    /* ln 2 in two parts. The first is short, so that its multiples are exact. */
+    static const double LN2[] = {0x1.62e42feep-1, 0x1.a39ef35793c76p-33};
     const ff_vec n = rounded - FF_ROUNDER;
-    const ff_vec r = ff_fnma(n, ff_splat(FF_LN2_LOW), ff_fnma(n, ff_splat(FF_LN2_HIGH), a));
-    return ff_fma(r * r, FF_POLYNOMIAL(r, TERMS), r);
+    const ff_vec r = ff_fnma(n, ff_splat(LN2[1]), ff_fnma(n, ff_splat(LN2[0]), a));
+    return ff_fma(r * r, FF_POLYNOMIAL(r, EXPONENTIAL), r);
 }
 
 FF_INLINE ff_vec ff_power_of_two(ff_vec rounded) {
@@ -139,18 +139,18 @@ FF_INLINE ff_vec ff_expm1(ff_vec a) {
 /* From -pi to pi, and 0 at the origin. One of the two must be finite. The angle from the nearest
  * axis or diagonal has a tangent of at most sqrt(2) - 1. */
 FF_INLINE ff_vec ff_atan2(ff_vec y, ff_vec x) {
-    static const double TERMS[] = {-0.3333333333333333,  0.1999999999999552,   -0.14285714284666542,
-                                   0.11111111015256361,  -0.09090904578123903, 0.07692183190826087,
-                                   -0.06664511447381948, 0.0585814891280221,   -0.0508544973794026,
-                                   0.03923165829558719,  -0.01917688711906226};
+    static const double ARC_TANGENT[] = {
+        -0.3333333333333333,  0.1999999999999552,  -0.14285714284666542, 0.11111111015256361,
+        -0.09090904578123903, 0.07692183190826087, -0.06664511447381948, 0.0585814891280221,
+        -0.0508544973794026,  0.03923165829558719, -0.01917688711906226};
     const ff_vec up = ff_abs(y), across = ff_abs(x), zero = ff_splat(0);
     const ff_vec low = ff_min(up, across), high = ff_max(across, up);
     const ff_mask diagonal = ff_less((M_SQRT2 - 1) * high, low);
     const ff_vec t = (low - ff_select(diagonal, high, zero)) /
                      ff_max(ff_splat(DBL_TRUE_MIN), high + ff_select(diagonal, low, zero));
     const ff_vec t2 = t * t;
-    ff_vec angle =
-        ff_fma(t * t2, FF_POLYNOMIAL(t2, TERMS), t) + ff_select(diagonal, ff_splat(M_PI_4), zero);
+    ff_vec angle = ff_fma(t * t2, FF_POLYNOMIAL(t2, ARC_TANGENT), t) +
+                   ff_select(diagonal, ff_splat(M_PI_4), zero);
     angle = ff_select(ff_less(across, up), M_PI_2 - angle, angle);
     return ff_times_sign(ff_select(ff_less(x, zero), M_PI - angle, angle), y);
 }

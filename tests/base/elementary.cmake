@@ -8,3 +8,8 @@ foreach(path portable scalar avx2 avx512)
     target_link_libraries(base.elementary PRIVATE elementary_${path})
   endif()
 endforeach()
+
+find_program(PYTHON3 python3)
+if(PYTHON3)
+  add_test(NAME base.coefficients COMMAND ${PYTHON3} ${PROJECT_SOURCE_DIR}/src/base/vec_coefficients.py)
+endif()
