@@ -47,6 +47,14 @@ static inline void get_momentum(const ff_track *track, size_t point, double four
     four[3] = 0.5 * (plus - minus);
 }
 
+/* Adds the second of the Higgs boson's stand-ins to the first, and leaves its slot empty. */
+static void join_higgs(double finals[FF_FINALS][4], int place) {
+    for (size_t mu = 0; mu < 4; mu++) {
+        finals[place][mu] += finals[FF_EMPTY_SLOT][mu];
+        finals[FF_EMPTY_SLOT][mu] = 0;
+    }
+}
+
 void ff_event_arrays_set(const ff_event_arrays *arrays, size_t index, const ff_event *event) {
     static const int no_helicities[FF_PARTICLES];
     const int *helicity = event->labels ? event->labels->helicity : no_helicities;
@@ -66,6 +74,8 @@ void ff_event_arrays_set(const ff_event_arrays *arrays, size_t index, const ff_e
         arrays->helicities[index][FF_BEAMS + place] = helicity[FF_BEAMS + k];
         arrays->pdg[index][place] = event->pdg[k];
     }
+    if (event->process->higgs)
+        join_higgs(arrays->momenta[index] + FF_BEAMS, event->card_place[FF_HIGGS_SLOT]);
     if (event->process->beams.isr)
         memcpy(arrays->photons[index], ff_event_beams_of(event).photon, sizeof *arrays->photons);
     else

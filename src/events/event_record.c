@@ -64,15 +64,16 @@ static double *next_numbers(ff_event_record *record) {
     return record->products.value + FF_ENTRY_NUMBERS * (size_t)(record->count - FF_BEAMS);
 }
 
-static inline ff_entry *add_particle(ff_event_record *record, size_t particle, int pdg,
+/* One of the point's particles, or the Higgs boson that a set of two stands for. */
+static inline ff_entry *add_particle(ff_event_record *record, unsigned particles, int pdg,
                                      double mass) {
-    const ff_event *event = record->event;
+    const ff_event_labels *labels = record->event->labels;
     double *numbers = next_numbers(record);
-    sum_of(event, 1U << particle, numbers);
+    sum_of(record->event, particles, numbers);
     numbers[4] = mass;
     ff_entry *entry = &record->entries[record->count++];
     *entry =
-        (ff_entry){.pdg = pdg, .helicity = event->labels ? event->labels->helicity[particle] : 0};
+        (ff_entry){.pdg = pdg, .helicity = labels ? labels->helicity[ff_set_first(particles)] : 0};
     return entry;
 }
 
@@ -100,7 +101,7 @@ static void add_incoming(ff_event_record *record, size_t side, bool before_radia
         }
         add_other(record, left, copysign(sqrt(fabs(mass2)), mass2), entry);
     } else {
-        add_particle(record, side, entry.pdg, mass);
+        add_particle(record, 1U << side, entry.pdg, mass);
     }
 }
 
@@ -122,7 +123,7 @@ static void add_fermions(ff_event_record *record, unsigned set, int mother, cons
     for (; set; set &= set - 1) {
         const size_t k = (size_t)ff_set_first(set);
         ff_entry *entry =
-            add_particle(record, FF_BEAMS + k, event->pdg[k], event->process->mass[k]);
+            add_particle(record, 1U << (FF_BEAMS + k), event->pdg[k], event->process->mass[k]);
         entry->mother = mother;
         entry->fermion = (int)k;
         entry->colour = entry->pdg > 0 ? tag[k] : 0;
@@ -149,7 +150,8 @@ static void list_entries(const ff_event *event, bool photons, ff_event_record *r
     record->resonance_count = resonances;
     for (size_t side = 0; side < FF_BEAMS; side++)
         add_incoming(record, side, photons);
-    unsigned direct = FF_SETS - 1;
+    const unsigned higgs = event->process->higgs;
+    unsigned direct = FF_ALL_FINALS & ~higgs;
     for (int i = 0; i < resonances; i++) {
         direct &= ~labels->resonances[i].set;
         add_resonance(record, labels->resonances[i].set, labels->resonances[i].pdg);
@@ -157,6 +159,8 @@ static void list_entries(const ff_event *event, bool photons, ff_event_record *r
     int tag[FF_FINALS];
     tag_colour_lines(event, tag);
     add_fermions(record, direct, 0, tag);
+    if (higgs)
+        add_particle(record, higgs << FF_BEAMS, FF_PDG_HIGGS, event->process->model.higgs_mass);
     for (int i = 0; i < resonances; i++)
         add_fermions(record, labels->resonances[i].set, FF_BEAMS + i, tag);
     if (photons)

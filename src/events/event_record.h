@@ -31,8 +31,9 @@ typedef enum {
 enum { FF_ENTRY_NUMBERS = 5, FF_STEADY_NUMBERS = FF_FIGURES + FF_BEAMS * FF_ENTRY_NUMBERS };
 
 /* The entries are two incoming leptons, the resonances, the fermions that come from no resonance,
- * the products of each resonance in turn, and any photons. If the record takes photons, the leptons
- * are the beams before radiation; otherwise they are what is left of the beams after it. */
+ * a final Higgs boson, the products of each resonance in turn, and any photons. If the record takes
+ * photons, the leptons are the beams before radiation; otherwise they are what is left of the beams
+ * after it. */
 typedef struct {
     const ff_event *event;
     ff_event_beams beams; /* set only if they radiate */

@@ -2,8 +2,11 @@
  * decays and hadrons. tests/events/shower_check.py tries them. */
 #include "events/pythia.h"
 
+#include "base/number.h"
 #include "card/card.h"
 #include "events/event_beams.h"
+
+enum { PDG_TAU = 15 };
 
 static const char NO_SECOND_RADIATION[] = "\n! The events hold the beams' radiation already.\n"
                                           "PartonLevel:ISR = off\n";
@@ -48,6 +51,61 @@ ff_status ff_pythia_check(const char *lhe_path, ff_error *error) {
     return FF_OK;
 }
 
+void ff_pythia_warn(const ff_card *card, const ff_options *options) {
+    for (size_t v = 0; v < card->variation_count; v++) {
+        const char *name = card->variations[v].name;
+        if (strlen(name) == 4 && strcmp(name, "1001") >= 0 && strcmp(name, "1009") <= 0)
+            ff_say(options, FF_WARNING,
+                   "%s: variations[%zu]: Pythia takes a weight called %s for one of MadGraph's "
+                   "scales, and changes its name and its place; give it another name",
+                   card->name, v, name);
+    }
+}
+
+static bool makes(const ff_card *card, int pdg) {
+    for (size_t s = 0; s < card->state_count; s++)
+        for (size_t k = 0; k < FF_FINALS; k++)
+            if (abs(card->states[s][k]) == pdg)
+                return true;
+    return false;
+}
+
+static void put_higgs(const ff_model *model, ff_buffer *out) {
+    char mass[FF_NUMBER_SIZE];
+    ff_number_format(mass, model->higgs_mass);
+    ff_buffer_printf(
+        out,
+        "\n! Pythia decays the Higgs boson, by its branching ratios at the card's mass.\n"
+        "25:m0 = %s\n25:mMin = 0\n"
+        "! These two would choose one decay. The weights do not take its ratio in.\n"
+        "! 25:onMode = off\n! 25:onIfMatch = 5 -5\n",
+        mass);
+}
+
+/* After the names come 2 spin + 1, the charge, the colour, the mass, the width, no limits to the
+ * mass, and the lifetime. */
+static void put_new_boson(ff_boson_info boson, ff_buffer *out) {
+    char mass[FF_NUMBER_SIZE], width[FF_NUMBER_SIZE];
+    ff_number_format(mass, boson.mass);
+    ff_number_format(width, boson.width);
+    ff_buffer_printf(out,
+                     "\n! The card's boson %s. The events hold its decay already.\n"
+                     "%d:new = %s void %d 0 0 %s %s 0 0 0\n%d:isResonance = on\n",
+                     boson.name, boson.pdg, boson.name, 2 * boson.spin + 1, mass, width, boson.pdg);
+}
+
+static void put_particles(const ff_event_header *header, ff_buffer *out) {
+    const ff_card *card = header->card;
+    const bool higgs = makes(card, FF_PDG_HIGGS);
+    /* That setting would also take the spin correlation from the taus of a Higgs boson. */
+    if (header->helicities && (!higgs || makes(card, PDG_TAU)))
+        ff_buffer_puts(out, TAU_HELICITIES);
+    if (higgs)
+        put_higgs(&card->model, out);
+    for (size_t row = FF_STANDARD_BOSONS; row < ff_model_boson_count(&card->model); row++)
+        put_new_boson(ff_model_boson(&card->model, row), out);
+}
+
 static void put_settings(const char *lhe_path, const ff_event_header *header, ff_buffer *out) {
     const ff_beams *beams = &header->card->beams;
     /* Pythia takes a value that starts with one of these for a list or a question. */
@@ -62,8 +120,7 @@ static void put_settings(const char *lhe_path, const ff_event_header *header, ff
         ff_buffer_puts(out, OWN_BEAMS);
     if (ff_lhe_lists_photons(beams))
         ff_buffer_puts(out, PHOTONS_LISTED);
-    if (header->helicities)
-        ff_buffer_puts(out, TAU_HELICITIES);
+    put_particles(header, out);
 }
 
 ff_status ff_pythia_write(const char *path, const char *lhe_path, const ff_event_header *header,

@@ -89,6 +89,8 @@ ff_status ff_outputs_open(ff_outputs *outputs, const ff_options *options, const 
         header.varied_sigma_pb = sigmas;
         header.varied_error_pb = errors;
     }
+    if (options->pythia)
+        ff_pythia_warn(header.card, options);
     if (outputs->checkpoint)
         FF_TRY(ff_checkpoint_tune_text(tune, &outputs->tune_text, error));
     for (ff_event_format format = 0; format < FF_EVENT_FORMATS; format++)
