@@ -36,6 +36,7 @@ struct Sample {
 struct Seen {
     double sigma = 0, error = 0, least_electron_angle = 1, radiated = 0;
     int resonances = 0, helicities = 0, coloured = 0, photons = 0, low_scales = 0;
+    std::vector<std::array<double, 2>> stated{}; // the cross section of each weight, and its error
 };
 
 Seen run(const Sample &sample) {
@@ -185,8 +186,6 @@ void check_weights(HepMC3::GenEvent &event, const LHEF::HEPEUP &twin, const Samp
     assert_int_equal(twin.namedweights.size(), sample.lhe_names.size());
     assert_near(event.weight("Weight"), twin.XWGTUP, 0);
     for (size_t v = 0; v < sample.lhe_names.size(); v++) {
-        assert_near(event.cross_section()->xsec(static_cast<int>(1 + v)),
-                    event.cross_section()->xsec(), 0);
         assert_true(twin.namedweights[v].name == sample.lhe_names[v]);
         assert_near(event.weight(sample.hepmc_names[1 + v]), twin.namedweights[v].weights[0], 0);
     }
@@ -235,6 +234,7 @@ Seen read_back(const Sample &sample) {
     assert_true(init.PDFGUP == std::make_pair(-1, -1) && init.PDFSUP == init.PDFGUP);
     assert_true(init.EBMUP.first == sample.beams[0] && init.EBMUP.second == sample.beams[1]);
     assert_near(init.XSECUP[0], seen.sigma, 4 * std::hypot(seen.error, init.XERRUP[0]));
+    assert_near(init.xsecinfos.at("").totxsec, init.XSECUP[0], 0);
     assert_below(init.XERRUP[0], 0.02 * seen.sigma);
     int count = 0;
     double weights = 0;
@@ -252,6 +252,10 @@ Seen read_back(const Sample &sample) {
         }
         assert_near(event.cross_section()->xsec(), init.XSECUP[0], 4 * init.XERRUP[0]);
         weights += lhe.hepeup.XWGTUP;
+        seen.stated.clear();
+        for (size_t k = 0; k < sample.hepmc_names.size(); k++)
+            seen.stated.push_back({event.cross_section()->xsec(static_cast<int>(k)),
+                                   event.cross_section()->xsec_err(static_cast<int>(k))});
     }
     assert_int_equal(count, EVENTS);
     assert_near(weights / EVENTS, init.XSECUP[0], 0.02 * seen.sigma);
@@ -331,6 +335,23 @@ void variations_with_awkward_names(void **) {
                {"Weight", "m_W", "m_W_", "Weight_", "</wgt>&\"'\\|\u0393"}});
 }
 
+// At threshold the W mass moves the rate by many errors. The other model gets a run of its own.
+void each_weight_has_its_own_cross_section(void **) {
+    const std::string threshold = R"("final_state": "mu- vm~ u d~", "sqrt_s": 162.6, )";
+    const std::string model = R"("model": {"w_mass": 80.879})";
+    const Seen heavy = read_back({threshold + model, {81.3, 81.3}, false});
+    const Seen both = read_back({threshold + R"("variations": [{"name": "heavy", )" + model + "}]",
+                                 {81.3, 81.3},
+                                 false,
+                                 true,
+                                 {"heavy"},
+                                 {"Weight", "heavy"}});
+    const auto [sigma, error] = both.stated[1];
+    assert_below(error, 0.004 * sigma);
+    assert_near(sigma, heavy.sigma, 4 * std::hypot(error, heavy.error));
+    assert_below(sigma, 0.96 * both.stated[0][0]);
+}
+
 void an_integrand_with_no_labels(void **) {
     const Seen seen =
         read_back({R"("final_state": "u u~ b b~", "sqrt_s": 100, "integrand": "phase_space")",
@@ -349,6 +370,7 @@ int main() {
         cmocka_unit_test(photons_of_crossing_beams_with_and_without_recoil),
         cmocka_unit_test(a_forward_electron_from_a_long_spectrum),
         cmocka_unit_test(variations_with_awkward_names),
+        cmocka_unit_test(each_weight_has_its_own_cross_section),
         cmocka_unit_test(an_integrand_with_no_labels),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);

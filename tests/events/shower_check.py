@@ -20,7 +20,7 @@ import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import Any
 
 import pyhepmc
@@ -30,8 +30,18 @@ import pylhe
 with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty):
     import pythia8mc
 
-CARDS = Path(__file__).resolve().parents[2] / "tuning" / "cards"
+CARDS = Path(__file__).resolve().parents[2] / "examples" / "cards"
 Json = dict[str, Any]
+
+
+def with_boson(**boson: Any) -> Json:
+    return {
+        "final_state": "mu- mu+ u u~" if "pdg" in boson else "mu- mu+ tau- tau+",
+        "cuts": [{"of": ["u", "u~"], "mass": {"min": 10}}] if "pdg" in boson else [],
+        "diagrams": {"with": ["X"]},
+        "model": {"bosons": [{"name": "X", "width": "auto", **boson}]},
+    }
+
 
 PROCESSES: dict[str, Json] = {
     "ww": {"final_state": "tau- vt~ u d~"},
@@ -46,7 +56,23 @@ PROCESSES: dict[str, Json] = {
         "final_state": "e- e+ mu- mu+",
         "cuts": [{"of": ["mu-", "mu+"], "mass": {"min": 60}}, {"of": "e", "q2": {"max": 16}}],
     },
+    "higgs": {"final_state": "mu- mu+ H"},
+    "fusion": {"final_state": "e- e+ H"},
+    "lighthiggs": {"final_state": "b b~ H", "model": {"higgs_mass": 40}},
+    "higgstaus": {"final_state": "vm vm~ H", "model": {"higgs_mass": 130}},
+    "vector": with_boson(spin=1, mass=2, couplings={"mu": 0.1, "tau": -0.1}),
+    "scalar": with_boson(spin=0, mass=20, couplings={"mu": 0.1, "tau": 0.1, "b": 0.1}),
+    "dark": with_boson(spin=1, mass=30, kinetic_mixing=1e-3, pdg=4900022),
+    "unknown": with_boson(spin=1, mass=70, couplings={"mu": 0.1, "u": 0.1}, pdg=9000001),
+    "bias": {
+        "final_state": "mu- vm~ u d~",
+        "bias": "1 + (mass(u, d~) / 90)^8",
+        "variations": [{"name": "heavy W", "model": {"w_mass": 80.6}}],
+    },
 }
+# For these, the decay of the Higgs boson is chosen as the written settings show.
+HIGGS_DECAYS = {"higgstaus": "15 -15"}
+TAUS_TO_PIONS = ["15:onMode = off", "15:onIfMatch = 16 -211"]
 RECOIL = {"isr": True, "isr_recoil": True, "isr_scale": "transfer"}
 BEAMS: dict[str, Json] = {
     "born": {},
@@ -67,6 +93,8 @@ SAMPLES = [
         for beams in ("born", "unequal", "spread", "spectrum", "crossing", "all")
     ),
     "twophoton/all",
+    "higgs/all",
+    "vector/all",
     "fcc_ww",
     "fcc_zh",
     "ilc",
@@ -74,12 +102,13 @@ SAMPLES = [
 ]
 
 LEAST_KEPT = 0.995
-SIGMA_TOLERANCE = 0.02  # the files' normalisation and 2,000 weights are better than this
+FILE_ERROR, MOST_PULL = 2e-3, 3.5  # of the cross section that a file states
 IMBALANCE = 1e-4  # of the collision's energy: what Pythia by default allows itself
 ZERO_ANGLE, DETECTOR_ANGLE, MOST_KICKED = 1e-3, 30e-3, 0.01
 PHOTON_TOLERANCE = 0.05  # a final electron's shower may take a little from a collinear photon
 INITIAL_STATE_SHOWER, REMNANT, HARD_OUTGOING = range(41, 50), 63, 23  # Pythia's status codes
-ELECTRON, TAU, PHOTON, PION_AND_KAON = 11, 15, 22, (211, 321)
+ELECTRON, TAU, PHOTON, HIGGS, PION_AND_KAON = 11, 15, 22, 25, (211, 321)
+RESONANCE = 22  # a status, in HepMC3 and in Pythia
 
 
 @dataclass
@@ -89,6 +118,8 @@ class Written:
     beams: list[Any]  # as Pythia's vectors
     radiated: float
     weights: list[float]
+    bosons: list[tuple[int, float]]  # the code and mass of each from the Higgs boson's code up
+    final_higgs: bool
 
 
 @dataclass
@@ -102,6 +133,11 @@ class Showered:
     radiated: float = 0
     forward: list[bool] = field(default_factory=list)  # whether each ends in the detector
     tau_cosines: list[float] = field(default_factory=list)
+    bosons: list[bool] = field(default_factory=list)  # whether each decays, at its written mass
+    higgs_products: set[int] = field(default_factory=set)
+    pair_cosines: list[float] = field(
+        default_factory=list
+    )  # products, for the taus of a Higgs boson
     weights: list[list[float]] = field(default_factory=list)
 
 
@@ -109,7 +145,8 @@ def card_of(sample: str, folder: Path) -> Path:
     if "/" not in sample:
         return CARDS / f"{sample}.json"
     process, beams = sample.split("/")
-    card = PROCESSES[process] | {"model": {"preset": "physical"}}
+    card = dict(PROCESSES[process])
+    card["model"] = {"preset": "physical"} | card.get("model", {})
     card["beams"] = card.get("beams", {}) | BEAMS[beams]
     if "energies" not in card["beams"]:
         card["sqrt_s"] = 240
@@ -136,6 +173,10 @@ def read_hepmc(path: Path) -> list[Written]:
                 [pythia8mc.Vec4(*beam.momentum) for beam in event.particles[:2]],
                 sum(each.momentum.e for each in event.particles if each.pid == PHOTON),
                 list(event.weights),
+                sorted(
+                    (one.pid, one.generated_mass) for one in event.particles if one.pid >= HIGGS
+                ),
+                any(one.pid == HIGGS and one.status == 1 for one in event.particles),
             )
             for event in file
         ]
@@ -146,29 +187,52 @@ def read_lhe_weights(path: Path) -> list[list[float]]:
     return [[event.eventinfo.weight, *event.weights.values()] for event in events]
 
 
-def tau_cosines(event: Any, tau: Any) -> list[float]:
+def meson_cosines(event: Any, tau: Any, frame: Any = None) -> list[float]:
     """For a decay to a pion or kaon: the cosine of the meson's angle in the tau's rest frame, from
-    the direction that the helicity favours. It is distributed as 1 + cosine, with a mean of 1/3.
-    Other decays give none."""
+    the tau's flight in `frame`, or in the laboratory. Other decays give none."""
     last = event[tau.iBotCopyId()]
     products = [event[k] for k in last.daughterList()]
     mesons = [product for product in products if product.idAbs() in PION_AND_KAON]
     if len(products) != 2 or not mesons:
         return []
-    meson = mesons[0].p()
-    meson.bstback(last.p())
-    return [pythia8mc.costheta(meson, last.p()) * tau.pol() * (1 if tau.id() > 0 else -1)]
+    meson, flight = mesons[0].p(), last.p()
+    if frame is not None:
+        meson.bstback(frame)
+        flight.bstback(frame)
+    meson.bstback(flight)
+    return [pythia8mc.costheta(meson, flight)]
+
+
+def look_at_bosons(event: Any, written: Written, seen: Showered) -> None:
+    hard = [event[k] for k in range(event.size()) if event[k].statusAbs() == RESONANCE]
+    for pdg, mass in written.bosons:
+        ends = [event[one.iBotCopyId()] for one in hard if one.id() == pdg]
+        seen.bosons.append(
+            any(not end.isFinal() and math.isclose(end.m(), mass, rel_tol=1e-6) for end in ends)
+        )
+        for end in ends if pdg == HIGGS else []:
+            products = [event[k] for k in end.daughterList()]
+            seen.higgs_products |= {product.idAbs() for product in products}
+            taus = [product for product in products if product.idAbs() == TAU]
+            cosines = [cosine for tau in taus for cosine in meson_cosines(event, tau, end.p())]
+            seen.pair_cosines += [math.prod(cosines)] if len(cosines) == 2 else []
 
 
 def look_at(event: Any, written: Written, seen: Showered) -> None:
     total = written.beams[0] + written.beams[1]
     rest = pythia8mc.Vec4(total)
+    higgs = [
+        event[k] for k in range(event.size()) if written.final_higgs and event[k].id() == HIGGS
+    ]
+    from_higgs = set(higgs[0].daughterListRecursive()) if higgs else set()
     for k in range(3, event.size()):
         particle = event[k]
         status, pdg = particle.statusAbs(), particle.id()
         if particle.isFinal():
             rest -= particle.p()
         seen.initial_state_emissions += status in INITIAL_STATE_SHOWER and particle.isFinal()
+        if k in from_higgs:
+            continue
         if pdg == PHOTON and status in (REMNANT, HARD_OUTGOING):
             seen.radiated += event[particle.iBotCopyId()].e()
         elif status == HARD_OUTGOING and abs(pdg) == ELECTRON:
@@ -176,8 +240,10 @@ def look_at(event: Any, written: Written, seen: Showered) -> None:
             if pythia8mc.theta(particle.p(), beam) < ZERO_ANGLE:
                 last = event[particle.iBotCopyId()]
                 seen.forward.append(pythia8mc.theta(last.p(), beam) > DETECTOR_ANGLE)
-        elif status == HARD_OUTGOING and abs(pdg) == TAU:
-            seen.tau_cosines += tau_cosines(event, particle)
+        elif status == HARD_OUTGOING and abs(pdg) == TAU and abs(particle.pol()) == 1:
+            # From the direction that the helicity favours, it is distributed as 1 + cosine.
+            favoured = particle.pol() * (1 if pdg > 0 else -1)
+            seen.tau_cosines += [favoured * cosine for cosine in meson_cosines(event, particle)]
     seen.imbalance = max(seen.imbalance, abs(rest.e()) / total.e(), rest.pAbs() / total.e())
 
 
@@ -192,6 +258,7 @@ def shower(settings: Path, extra: list[str], events: list[Written]) -> Showered:
         if pythia.next():
             seen.kept += 1
             look_at(pythia.event, written, seen)
+            look_at_bosons(pythia.event, written, seen)
             seen.weights.append(list(pythia.infoPython().weightValueVector()))
     seen.sigma_pb = pythia.infoPython().sigmaGen() * 1e9
     return seen
@@ -200,10 +267,12 @@ def shower(settings: Path, extra: list[str], events: list[Written]) -> Showered:
 def judge(sigma_pb: float, count: int, events: list[Written], seen: Showered) -> dict[str, bool]:
     """Each finding in words, and whether it is as it should be."""
     ratio = seen.sigma_pb / sigma_pb
+    spread = stdev(event.weights[0] for event in events) / math.sqrt(count) / sigma_pb
+    error = math.hypot(FILE_ERROR, spread)
     radiated = sum(event.radiated for event in events)
     findings = {
         f"kept {seen.kept}": seen.kept >= LEAST_KEPT * count,
-        f"sigma {ratio:.3f}": abs(ratio - 1) < SIGMA_TOLERANCE,
+        f"sigma {ratio:.3f} +- {error:.3f}": abs(ratio - 1) < MOST_PULL * error,
         f"imbalance {seen.imbalance:.0e}": seen.imbalance < IMBALANCE,
         f"photons {seen.radiated / count:.2f} of {radiated / count:.2f} GeV": (
             seen.initial_state_emissions == 0
@@ -217,11 +286,17 @@ def judge(sigma_pb: float, count: int, events: list[Written], seen: Showered) ->
         )
     if seen.tau_cosines:
         mean, error = fmean(seen.tau_cosines), math.sqrt(2 / 9 / len(seen.tau_cosines))
-        findings[f"tau {3 * mean:.2f} +- {3 * error:.2f}"] = abs(mean - 1 / 3) < 3.5 * error
+        findings[f"tau {3 * mean:.2f} +- {3 * error:.2f}"] = abs(mean - 1 / 3) < MOST_PULL * error
+    if seen.bosons:
+        findings[f"bosons {sum(seen.bosons)}"] = all(seen.bosons)
+    if seen.higgs_products == {TAU} and seen.pair_cosines:
+        # A scalar gives the pair the distribution 1 - cos(theta-) cos(theta+).
+        mean, error = fmean(seen.pair_cosines), math.sqrt(8 / 81 / len(seen.pair_cosines))
+        findings[f"pair {-9 * mean:.2f} +- {9 * error:.2f}"] = abs(mean + 1 / 9) < MOST_PULL * error
     if len(events[0].weights) > 1 and seen.weights:
         ours, theirs = events[0].weights, seen.weights[0]
         findings[f"{len(ours)} weights"] = len(ours) == len(theirs) and all(
-            math.isclose(a / ours[0], b / theirs[0]) for a, b in zip(ours, theirs, strict=True)
+            math.isclose(a / ours[0], b / theirs[0]) for a, b in zip(ours, theirs)
         )
     return findings
 
@@ -231,7 +306,13 @@ def check(program: str, sample: str, count: int, extra: list[str]) -> dict[str, 
         folder = Path(temporary)
         sigma_pb = generate(program, sample, count, folder)
         events = read_hepmc(folder / "events.hepmc")
-        findings = judge(sigma_pb, count, events, shower(folder / "events.cmnd", extra, events))
+        decay = HIGGS_DECAYS.get(sample.split("/")[0])
+        if decay:
+            extra = ["25:onMode = off", f"25:onIfMatch = {decay}", *TAUS_TO_PIONS, *extra]
+        seen = shower(folder / "events.cmnd", extra, events)
+        findings = judge(sigma_pb, count, events, seen)
+        if decay:
+            findings["chosen decay"] = seen.higgs_products == {int(decay.split()[0])}
         weights = read_lhe_weights(folder / "events.lhe.gz")
     findings["readers"] = len(events) == count and weights == [event.weights for event in events]
     return findings

@@ -15,18 +15,26 @@
 
 enum { PIECES = 8 };
 
-static ff_event_file *open_file(const char *path, ff_event_format format, uint64_t seed,
-                                const ff_event_mark *mark, ff_status expected) {
+static ff_event_file *open_with(const char *comment, const char *path, ff_event_format format,
+                                uint64_t seed, const ff_event_mark *mark, ff_status expected) {
     ff_error error;
     ff_card *card;
-    assert_ok(ff_card_parse("{\"final_state\": \"mu- vm~ u d~\", \"sqrt_s\": 190, "
-                            "\"comment\": \"" MARKUP "\"}",
-                            "card", NULL, 0, &card, &error));
+    ff_buffer text = {0};
+    ff_buffer_printf(&text,
+                     "{\"final_state\": \"mu- vm~ u d~\", \"sqrt_s\": 190, \"comment\": \"%s\"}",
+                     comment);
+    assert_ok(ff_card_parse(text.data, "card", NULL, 0, &card, &error));
+    ff_buffer_release(&text);
     const ff_event_header header = {.card = card, .seed = seed, .sigma_pb = 0.5, .error_pb = 0.25};
     ff_event_file *file;
     assert_int_equal(ff_event_file_open(path, format, &header, mark, &file, &error), expected);
     ff_card_free(card);
     return file;
+}
+
+static ff_event_file *open_file(const char *path, ff_event_format format, uint64_t seed,
+                                const ff_event_mark *mark, ff_status expected) {
+    return open_with(MARKUP, path, format, seed, mark, expected);
 }
 
 /* One piece has no events, and one has more than the file holds back at a time. */
@@ -143,20 +151,68 @@ static void a_full_disk_leaves_the_old_file(void **state) {
     assert_int_equal(scratch_count("."), files);
 }
 
+static void assert_comment(const char *card, size_t size, const char *comment) {
+    ff_error error;
+    cJSON *tree;
+    assert_ok(ff_json_parse(card, size, "header", FF_CARD_LIMIT, &tree, &error));
+    assert_string_equal(cJSON_GetStringValue(cJSON_GetObjectItem(tree, "comment")), comment);
+    cJSON_Delete(tree);
+}
+
 static void markup_in_the_card_stays_text(void **state) {
     (void)state;
-    ff_error error;
     close_file(open_file("c.lhe", FF_EVENT_LHE, UINT64_MAX, NULL, FF_OK));
     char *text = scratch_read("c.lhe");
     assert_contains(text, "seed=\"18446744073709551615\"");
     const char *card = text + strcspn(text, "{");
     const size_t size = strcspn(card, "<>&\xc3\xf0");
     assert_memory_equal(card + size, "</fourfold>", 11);
-    cJSON *tree;
-    assert_ok(ff_json_parse(card, size, "header", FF_CARD_LIMIT, &tree, &error));
-    assert_string_equal(cJSON_GetStringValue(cJSON_GetObjectItem(tree, "comment")), MARKUP);
-    cJSON_Delete(tree);
+    assert_comment(card, size, MARKUP);
     free(text);
+}
+
+/* Delphes looks for some words in each attribute, and reads a line in parts of 16,383 bytes. */
+static void a_card_does_not_mislead_delphes(void **state) {
+    (void)state;
+    static char comment[20000] = "compiled alphaQED GenCrossSectionvent_scale \xc2\xaevent_scale ";
+    memset(comment + strlen(comment), 'E', sizeof comment - 1 - strlen(comment));
+    close_file(open_with(comment, "c.hepmc", FF_EVENT_HEPMC, 1, NULL, FF_OK));
+    char *text = scratch_read("c.hepmc"), *line = strstr(text, "A fourfold.card ");
+    line[strcspn(line, "\n")] = '\0';
+    static const char *const WORDS[] = {"mpi", "alphaQED", "GenCrossSection", "event_scale"};
+    for (size_t k = 0; k < FF_COUNT(WORDS); k++)
+        assert_null(strstr(line, WORDS[k]));
+    assert_null(strchr(line + 16383, 'E'));
+    size_t size = 0;
+    for (const char *next = strchr(line, '{'); *next; next++) {
+        next += *next == '\\'; /* HepMC3 doubles it */
+        line[size++] = *next;
+    }
+    assert_comment(line, size, comment);
+    free(text);
+}
+
+/* Bytes that do not compress must still fit the room that is made for them. */
+static void noise_is_compressed_whole(void **state) {
+    (void)state;
+    static char noise[300000], read_back[sizeof noise + 8192];
+    for (uint32_t i = 0; i < sizeof noise; i++) {
+        double uniforms[2];
+        ff_random_uniforms((ff_stream){.seed = 1}, 0, i, 0, uniforms);
+        noise[i] = (char)(int)(256 * uniforms[0]);
+    }
+    ff_error error;
+    ff_event_file *file = open_file("noise.gz", FF_EVENT_LHE, 1, NULL, FF_OK);
+    assert_ok(ff_event_file_append(file, noise, 1, &error));
+    assert_ok(ff_event_file_end_piece(file, &error));
+    assert_ok(ff_event_file_append(file, noise + 1, sizeof noise - 1, &error));
+    close_file(file);
+    gzFile packed = gzopen("noise.gz", "rb");
+    const int size = gzread(packed, read_back, sizeof read_back);
+    assert_int_equal(gzclose(packed), Z_OK);
+    assert_in_range(size, sizeof noise, sizeof read_back - 1);
+    const char *end = read_back + size - strlen("</LesHouchesEvents>\n");
+    assert_memory_equal(end - sizeof noise, noise, sizeof noise);
 }
 
 int main(void) {
@@ -166,6 +222,8 @@ int main(void) {
         cmocka_unit_test(does_not_resume_another_file),
         cmocka_unit_test(a_full_disk_leaves_the_old_file),
         cmocka_unit_test(markup_in_the_card_stays_text),
+        cmocka_unit_test(a_card_does_not_mislead_delphes),
+        cmocka_unit_test(noise_is_compressed_whole),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

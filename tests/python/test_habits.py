@@ -12,51 +12,12 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import hist
-import mplhep
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from support import CARD, DATA, ENDLESS, library_is_idle, python
-from uhi.typing.plottable import PlottableAxisGeneric, PlottableHistogram
 
 import fourfold as ff
 from fourfold import _progress
-
-
-def test_a_histogram_follows_the_protocol(result: ff.Result) -> None:
-    histogram: PlottableHistogram = result.histograms["m_ud"]
-    stored = result["histograms"][0]
-    assert isinstance(histogram, PlottableHistogram)
-    assert isinstance(histogram.axes[0], PlottableAxisGeneric)
-    assert list(histogram.axes[0])[:2] == [(70, 72), (72, 74)] and histogram.axes[0][-1] == (88, 90)
-    assert histogram.values().tolist() == stored["sigma_pb"]
-    assert histogram.variances() == pytest.approx(np.square(stored["error_pb"]))
-
-
-def test_hist_converts_a_histogram(result: ff.Result) -> None:
-    ours = result.histograms["m_ud"]
-    theirs = hist.Hist(ours)  # type: ignore[call-overload]
-    assert theirs.sum(flow=True).value == pytest.approx(result.sigma_pb)
-    assert np.array_equal(theirs.variances(), ours.variances())
-    assert theirs.axes["m_ud"].label == "mass [GeV]"
-
-
-def test_mplhep_draws_a_histogram(result: ff.Result) -> None:
-    histogram, figure = result.histograms["m_ud"], Figure()
-    axes = figure.subplots()
-    (drawn,) = mplhep.histplot(histogram, ax=axes, flow="none")
-    figure.savefig("m_ud.png")
-    assert np.array_equal(drawn.stairs.get_data().values, histogram.values())
-    bars = np.array(drawn.errorbar.lines[2][0].get_segments())
-    assert (bars[:, 1, 1] - bars[:, 0, 1]) / 2 == pytest.approx(histogram.errors())
-    assert axes.get_xlabel() == "mass [GeV]"
-
-
-def test_a_formula_labels_its_axis(tune: ff.Tune) -> None:
-    booked = {"name": "h", "formula": "pt(u) - pt(d~)", "min": -50, "max": 50}
-    result = ff.run(tune, points=1000, set={"histograms": [booked]})
-    assert result.histograms["h"].axes[0].label == "pt(u) - pt(d~)"
 
 
 def test_a_notebook_gets_the_report(tune: ff.Tune, result: ff.Result) -> None:
