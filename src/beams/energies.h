@@ -15,12 +15,12 @@
 double ff_beams_largest(const ff_beams *beams, size_t side);
 
 /* The collision at a quantile. `imbalance` is a second uniform number, which sets the difference
- * between the two beams' deviations. */
+ * between the two beams' deviations, and the place across the cell of a grid. */
 void ff_beams_at_quantile(const ff_beams *beams, double quantile, double imbalance,
                           double energy[FF_BEAMS]);
 
 /* The share of the collisions whose centre-of-mass energy is below `sqrt_s`: the quantile at which
- * that energy lies. With both a spectrum and a spread, it is only a guide. */
+ * that energy lies. With a grid, or both a spectrum and a spread, it is only a guide. */
 double ff_beams_quantile_of(const ff_beams *beams, double sqrt_s);
 
 #endif

@@ -1,7 +1,12 @@
 /* A card's sqrt_s and beams. */
-#include <math.h>
-
 #include "card/card_beams.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "card/card_spectrum.h"
 
 /* In GeV, for both beams together. Above it, the energies are more likely in MeV. */
 static const double largest_energy = 1e5;
@@ -55,24 +60,54 @@ static ff_status read_energies(ff_json sqrt_s, ff_json energies, ff_card *card, 
     return FF_OK;
 }
 
+/* A number, or a percentage in quotes. */
+static ff_status read_share(ff_json at, double min, double max, double *value, ff_error *error) {
+    const char *text = cJSON_IsString(at.item) ? at.item->valuestring : "";
+    if (strchr(text, '%')) {
+        char shown[FF_EXCERPT_SIZE];
+        const char *number = text + strspn(text, " ");
+        const size_t length = ff_number_scan(number, value);
+        const char *sign = number + length + strspn(number + length, " ");
+        if (!length || *sign != '%' || sign[1 + strspn(sign + 1, " ")])
+            return FF_JSON_FAIL(at, error,
+                                "\"%s\" is no percentage; write one number with a decimal point, "
+                                "as in \"0.105%%\"",
+                                ff_text_excerpt(text, shown));
+        if (!(*value >= 100 * min && *value <= 100 * max && isfinite(*value)))
+            return FF_JSON_FAIL(at, error, "%g%% is out of range; give %g%% to %g%%", *value,
+                                100 * min, 100 * (isfinite(max) ? max : largest_spread));
+        *value = ff_number_round(*value / 100, DBL_DIG);
+    } else {
+        FF_TRY(ff_json_number(at, min, max, value, error));
+    }
+    *value += 0.0;
+    return FF_OK;
+}
+
+static ff_status read_shares(ff_json at, double min, double max, double values[FF_BEAMS],
+                             ff_error *error) {
+    FF_TRY(ff_json_array(at, FF_BEAMS, FF_BEAMS, NULL, error));
+    FF_JSON_EACH (element, at)
+        FF_TRY(read_share(element, min, max, values++, error));
+    return FF_OK;
+}
+
 static ff_status read_spread(ff_json at, ff_beams *beams, ff_error *error) {
     double *spread = beams->energy_spread;
     if (!ff_json_has(at))
         return FF_OK;
     if (cJSON_IsArray(at.item)) {
-        FF_TRY(ff_json_numbers(at, FF_BEAMS, 0, INFINITY, spread, error));
+        FF_TRY(read_shares(at, 0, INFINITY, spread, error));
     } else {
-        FF_TRY(ff_json_number(at, 0, INFINITY, &spread[0], error));
+        FF_TRY(read_share(at, 0, INFINITY, &spread[0], error));
         spread[1] = spread[0];
     }
-    for (size_t side = 0; side < FF_BEAMS; side++) {
-        spread[side] += 0.0;
-        if (spread[side] >= largest_spread)
-            return FF_JSON_FAIL(at, error,
-                                "%g is not below the limit of %g; give sigma as a share of the "
-                                "beam's energy, such as %g for %g%%",
-                                spread[side], largest_spread, spread[side] / 100, spread[side]);
-    }
+    const double larger = fmax(spread[0], spread[1]);
+    if (larger >= largest_spread)
+        return FF_JSON_FAIL(at, error,
+                            "%g is not below the limit of %g; give sigma as a share of the beam's "
+                            "energy, such as %g or \"%g%%\"",
+                            larger, largest_spread, larger / 100, larger);
     return FF_OK;
 }
 
@@ -110,21 +145,21 @@ static ff_status read_radiation(ff_json at, ff_card *card, ff_error *error) {
 }
 
 ff_status ff_card_read_beams(ff_json root, ff_card *card, ff_error *error) {
-    static const char *const keys[] = {"energies",      "polarisation",  "isr",
-                                       "isr_recoil",    "isr_scale",     "spectrum",
-                                       "energy_spread", "crossing_angle"};
+    static const char *const keys[] = {"energies",        "polarisation",  "isr",
+                                       "isr_recoil",      "isr_scale",     "spectrum",
+                                       "spectrum_design", "energy_spread", "crossing_angle"};
     const ff_json at = ff_json_get(root, "beams"), polarisation = ff_json_get(at, "polarisation");
     if (ff_json_has(at))
         FF_TRY(ff_json_keys(at, FF_NAMES(keys), error));
     FF_TRY(read_crossing_angle(ff_json_get(at, "crossing_angle"), &card->beams, error));
     FF_TRY(read_energies(ff_json_get(root, "sqrt_s"), ff_json_get(at, "energies"), card, error));
     if (ff_json_has(polarisation))
-        FF_TRY(ff_json_numbers(polarisation, FF_BEAMS, -1, 1, card->beams.polarisation, error));
-    for (size_t side = 0; side < FF_BEAMS; side++)
-        card->beams.polarisation[side] += 0.0;
+        FF_TRY(read_shares(polarisation, -1, 1, card->beams.stated_polarisation, error));
+    memcpy(card->beams.polarisation, card->beams.stated_polarisation,
+           sizeof card->beams.polarisation);
     FF_TRY(read_spread(ff_json_get(at, "energy_spread"), &card->beams, error));
     FF_TRY(read_radiation(at, card, error));
-    return ff_card_read_spectrum(ff_json_get(at, "spectrum"), card, error);
+    return ff_card_read_spectrum(at, ff_card_sqrt_s(card), card, error);
 }
 
 void ff_card_write_beams(const ff_card *card, ff_json_builder *json, cJSON *root) {
@@ -134,7 +169,7 @@ void ff_card_write_beams(const ff_card *card, ff_json_builder *json, cJSON *root
     cJSON *object = ff_json_add_object(json, root, "beams");
     if (!symmetric(card))
         ff_json_add_numbers(json, object, "energies", beams->lab_energy, FF_BEAMS);
-    ff_json_add_numbers(json, object, "polarisation", beams->polarisation, FF_BEAMS);
+    ff_json_add_numbers(json, object, "polarisation", beams->stated_polarisation, FF_BEAMS);
     ff_json_add_bool(json, object, "isr", beams->isr);
     if (beams->isr_recoil)
         ff_json_add_bool(json, object, "isr_recoil", true);
@@ -179,8 +214,8 @@ void ff_card_say_beam_notes(const ff_card *card, const ff_options *options) {
     if (spread > usual_spread)
         ff_say(options, FF_WARNING,
                "%s: beams.energy_spread: %g means %g%%, which is far above any collider's; if you "
-               "meant %g%%, write %g",
-               card->name, spread, 100 * spread, spread, spread / 100);
+               "meant %g%%, write \"%g%%\"",
+               card->name, spread, 100 * spread, spread, spread);
     if (card->beams.spectrum)
         ff_card_say_spectrum_notes(card, options);
 }

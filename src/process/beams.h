@@ -13,9 +13,11 @@ typedef struct {
     double lab_energy[FF_BEAMS]; /* nominal, in the laboratory */
     double energy[FF_BEAMS];     /* nominal, in the frame where the beams meet head-on */
     double polarisation[FF_BEAMS];
-    double energy_spread[FF_BEAMS]; /* the relative Gaussian sigma */
-    struct ff_spectrum *spectrum;   /* NULL if there is none; it belongs to the card */
-    double crossing_angle;          /* the full angle, in radians */
+    double stated_polarisation[FF_BEAMS]; /* the card's; a spectrum of helicities adds its own */
+    double energy_spread[FF_BEAMS];       /* the relative Gaussian sigma */
+    struct ff_spectrum *spectrum;         /* NULL if there is none; it belongs to the card */
+    double least_energy;                  /* to which a spectrum's lowest energies are raised */
+    double crossing_angle;                /* the full angle, in radians */
     bool isr;
     bool isr_recoil;   /* the photons have transverse momentum, and points hold them */
     bool isr_transfer; /* a beam that an electron continues radiates up to that line's transfer */

@@ -142,7 +142,10 @@ static void the_transfer_leaves_other_states_alone(void **state) {
 static void slips_of_units_are_refused(void **state) {
     (void)state;
     static const char *const faults[][2] = {
-        {"beams.energy_spread=0.165", "such as 0.00165 for 0.165%"},
+        {"beams.energy_spread=0.165", "such as 0.00165 or \"0.165%\""},
+        {"beams.energy_spread=0,1%", "is no percentage"},
+        {"beams.energy_spread=-1%", "-1% is out of range"},
+        {"beams.polarisation=[\"-180%\", 0]", "give -100% to 100%"},
         {"beams.energy_spread=[0.001]", "beams.energy_spread"},
         {"beams.crossing_angle=30", "such as 0.03 for 30 mrad"},
         {"beams.isr_recoil=true", "beams.isr_recoil: the beams do not radiate"},
@@ -159,6 +162,20 @@ static void slips_of_units_are_refused(void **state) {
     }
 }
 
+static void percentages_are_shares(void **state) {
+    (void)state;
+    static const char *const settings[] = {"beams.energy_spread=0.105%",
+                                           "beams.polarisation=[\"-80 %\", \"+30%\"]"};
+    ff_error error;
+    ff_card *card;
+    assert_ok(ff_card_parse(WW "\"sqrt_s\": 240}", "card.json", settings, 2, &card, &error));
+    assert_near(card->beams.energy_spread[0], 0.00105, 0);
+    assert_near(card->beams.energy_spread[1], 0.00105, 0);
+    assert_near(card->beams.polarisation[0], -0.8, 0);
+    assert_near(card->beams.polarisation[1], 0.3, 0);
+    ff_card_free(card);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(references_agree),
@@ -168,6 +185,7 @@ int main(void) {
         cmocka_unit_test(forward_electrons_hardly_radiate),
         cmocka_unit_test(the_transfer_leaves_other_states_alone),
         cmocka_unit_test(slips_of_units_are_refused),
+        cmocka_unit_test(percentages_are_shares),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

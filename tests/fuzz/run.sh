@@ -17,7 +17,7 @@ for reader in "${readers[@]}"; do
     elif [[ $reader == formulas ]]; then
         cp ../tests/fuzz/formula.txt corpus/formulas
     elif [[ $reader == spectrums ]]; then
-        cp ../tests/fuzz/spectrum.txt corpus/spectrums
+        cp ../tests/fuzz/{spectrum,circe}.txt corpus/spectrums
     else
         cp ../tests/data/"${reader%s}"*_v[0-9]*.json "corpus/$reader"
     fi

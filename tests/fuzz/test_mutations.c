@@ -63,6 +63,7 @@ static void formulas(void **state) {
 static void spectra(void **state) {
     (void)state;
     survive(fuzz_spectrum, FF_SOURCE_DIR "/tests/fuzz/spectrum.txt", 1000);
+    survive(fuzz_spectrum, FF_SOURCE_DIR "/tests/fuzz/circe.txt", 1000);
 }
 
 int main(void) {
