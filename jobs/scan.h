@@ -1,6 +1,6 @@
 /* An energy scan in memory. */
-#ifndef FF_TUNING_SCAN_H
-#define FF_TUNING_SCAN_H
+#ifndef FF_JOBS_SCAN_H
+#define FF_JOBS_SCAN_H
 
 #include "records/result.h"
 

@@ -5,7 +5,7 @@
 #include "card/variations.h"
 #include "jobs/scan.h"
 
-enum { VERSION = 2 };
+enum { VERSION = 3 };
 
 typedef struct {
     ff_measurement value;
@@ -38,6 +38,9 @@ static void add_point(ff_json_builder *out, cJSON *entry, const ff_scan_point *p
         ff_json_add_string(out, entry, "note", point->note);
         return;
     }
+    ff_json_add_string(out, entry, "sequence", ff_names_at(ff_sequence_names(), result->sequence));
+    if (result->exponent != 0)
+        ff_json_add_number(out, entry, "sums_exponent", result->exponent);
     ff_json_add_count(out, entry, "nonfinite_points", ff_result_totals(result).nonfinite);
     ff_result_add_warnings(out, entry, result);
     if (result->card->inclusive)
@@ -125,22 +128,25 @@ ff_status ff_scan_csv(const ff_scan *scan, char **text, ff_error *error) {
 
 ff_status ff_scan_summary(const ff_scan *scan, char **text, ff_error *error) {
     ff_buffer out = {0};
+    double largest = 0;
+    for (size_t k = 0; k < scan->count; k++)
+        largest = fmax(largest, fabs(row_of(&scan->points[k]).value.sigma));
     ff_buffer_printf(&out, "%13s   %-32s %7s %12s\n", "sqrt(s) [GeV]", "cross section", "spread",
                      "points");
     for (size_t k = 0; k < scan->count; k++) {
         const ff_scan_point *point = &scan->points[k];
         const row figures = row_of(point);
         char value[FF_MEASUREMENT_SIZE];
+        ff_column_text(figures.value, largest, value);
         ff_buffer_printf(&out, "%13.10g   ", point->sqrt_s);
         if (!point->result) {
-            ff_buffer_printf(&out, "0 pb  (%s)\n", figures.remark);
+            ff_buffer_printf(&out, "%s  (%s)\n", value, figures.remark);
             continue;
         }
-        ff_buffer_printf(&out, "%-32s %7.3g %12" PRIu64 "%s\n",
-                         ff_measurement_text(figures.value, value), figures.spread, figures.points,
-                         *figures.remark ? "  (with a warning)" : "");
-        ff_result_print_variations(point->result, &out);
-        ff_result_print_cut_flow(point->result, &out);
+        ff_buffer_printf(&out, "%-32s %7.3g %12" PRIu64 "%s\n", value, figures.spread,
+                         figures.points, *figures.remark ? "  (with a warning)" : "");
+        ff_result_print_variations(point->result, largest, &out);
+        ff_result_print_cut_flow(point->result, largest, &out);
     }
     ff_buffer_printf(&out, "seed %" PRIu64 "%s\n", scan->seed,
                      scan->interrupted ? "; interrupted" : "");

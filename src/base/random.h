@@ -14,7 +14,8 @@ typedef enum {
     FF_PURPOSE_PRODUCTION, /* the points of a run */
     FF_PURPOSE_TUNING,     /* the points of a tune */
     FF_PURPOSE_PILOT,      /* short runs that prepare a run, and never enter its result */
-    FF_PURPOSE_CHOICE      /* draws that make no points: probes, tilts, allotments */
+    FF_PURPOSE_CHOICE,     /* draws that make no points: probes, tilts, allotments */
+    FF_PURPOSE_SURVEY      /* points that help to plan a run, the same for every seed */
 } ff_purpose;
 
 typedef struct {

@@ -246,13 +246,16 @@ FF_API double ff_result_sigma_pb(const ff_result *result);
 FF_API double ff_result_error_pb(const ff_result *result);
 FF_API double ff_result_relative_spread(const ff_result *result);
 FF_API uint64_t ff_result_points(const ff_result *result);
+/* Warning `number`, counted from 0, or NULL past the last. The text stays the result's. */
+FF_API const char *ff_result_warning(const ff_result *result, size_t number);
 FF_API ff_status ff_result_read(const char *path, ff_result **result, ff_error *error);
 FF_API ff_status ff_result_parse(const char *text, const char *name, ff_result **result,
                                  ff_error *error);
 FF_API ff_status ff_result_write(const ff_result *result, const char *path, ff_error *error);
 FF_API ff_status ff_result_json(const ff_result *result, char **text, ff_error *error);
 FF_API ff_status ff_result_summary(const ff_result *result, char **text, ff_error *error);
-/* Combines independent runs of one card from their raw sums. */
+/* Combines independent runs of one card from their raw sums. If they disagree by more than their
+ * errors allow, the merged result has a warning. */
 FF_API ff_status ff_result_merge(const ff_result *const *results, size_t count, ff_result **merged,
                                  ff_error *error);
 FF_API void ff_result_free(ff_result *result);

@@ -5,11 +5,12 @@
 #include <stdlib.h>
 
 #include "events/formats.h"
+#include "records/replicates.h"
 #include "records/result_fields.h"
 #include "records/tune_file.h"
 
 #define FORMAT "fourfold-checkpoint"
-enum { VERSION = 2 };
+enum { VERSION = 3 };
 
 static const ff_field top_fields[] = {
     {"pieces", offsetof(ff_checkpoint, pieces), FF_FIELD_COUNT},
@@ -68,6 +69,9 @@ static ff_status text_without_tune(const ff_checkpoint *checkpoint, char **text,
                       &checkpoint->marks[format]);
     }
     ff_result_add_json(&out, root, "result", checkpoint->result);
+    if (checkpoint->result->replicates)
+        ff_json_add_numbers(&out, root, "replicates", checkpoint->result->replicates,
+                            ff_replicates_size(checkpoint->result));
     if (checkpoint->earlier)
         ff_result_add_json(&out, root, "earlier", checkpoint->earlier);
     return ff_json_finish(&out, text, error);
@@ -144,6 +148,16 @@ static ff_status read_version_2(ff_json root, ff_checkpoint *checkpoint, ff_erro
     return ff_tune_from_json(tune.item, root.name, &checkpoint->tune, error);
 }
 
+static ff_status read_replicates(ff_json root, ff_result *result, ff_error *error) {
+    FF_TRY(ff_replicates_start(result, error));
+    FF_TRY(ff_json_numbers(ff_json_get(root, "replicates"), ff_replicates_size(result), -INFINITY,
+                           INFINITY, result->replicates, error));
+    double points = 0;
+    for (size_t r = 0; r < FF_REPLICATES; r++)
+        points += result->replicates[r];
+    return points == (double)result->points ? FF_OK : ff_checkpoint_damaged(root.name, error);
+}
+
 static ff_status read_tree(ff_json root, ff_checkpoint *checkpoint, ff_error *error) {
     int version;
     FF_TRY(ff_json_format(root, FORMAT, VERSION, &version, error));
@@ -153,6 +167,8 @@ static ff_status read_tree(ff_json root, ff_checkpoint *checkpoint, ff_error *er
     FF_TRY(ff_result_from_json(ff_json_get(root, "result"), &checkpoint->result, error));
     if (version >= 2)
         FF_TRY(read_version_2(root, checkpoint, error));
+    if (checkpoint->result->sequence == FF_SEQUENCE_SOBOL)
+        FF_TRY(read_replicates(root, checkpoint->result, error));
     return counts_agree(checkpoint) ? FF_OK : ff_checkpoint_damaged(root.name, error);
 }
 

@@ -36,6 +36,7 @@ void ff_sums_add(ff_sums *sums, double span, const ff_sums *part, double part_sp
     sums->max_abs = fmax(sums->max_abs, part->max_abs);
     sums->deviations2 += part->deviations2;
     sums->deviations4 = add_fourth_powers(sums->deviations4, part->deviations4);
+    sums->spared2 += part->spared2;
     sums->excess += part->excess;
     sums->near_pole += part->near_pole;
 }
@@ -57,6 +58,8 @@ void ff_sums_add_varied(ff_sums *sums, ff_variation_sums *varied, double span, c
         to->deviations2 += from->deviations2;
         to->deviations4 = add_fourth_powers(to->deviations4, from->deviations4);
         to->codeviations += from->codeviations;
+        to->spared2 += from->spared2;
+        to->cospared += from->cospared;
     }
     ff_sums_add(sums, span, part, part_span);
 }
@@ -76,8 +79,18 @@ static double standard_error(double deviations2, double points, double span) {
     return points > 1 ? sqrt(fmax(0, deviations2) * points / (points - 1)) / span : 0;
 }
 
-static double sample_error(const ff_result_state *state, double span) {
-    return standard_error(state->sums.deviations2, (double)state->sums.points, span);
+static double in_pb(const ff_result *result, double value) {
+    return ldexp(value, result->exponent);
+}
+
+static double mean_pb(const ff_result *result, double sum) {
+    return in_pb(result, ff_share(sum, (double)result->points));
+}
+
+/* The error that squared deviations over the points of a state stand for. */
+static double error_pb(const ff_result *result, const ff_result_state *state, double deviations2) {
+    return in_pb(result,
+                 standard_error(deviations2, (double)state->sums.points, (double)result->points));
 }
 
 static double variance_points(double deviations2, double deviations4, double span) {
@@ -88,23 +101,29 @@ static double tune_error(const ff_result_state *state) {
     return ff_share(state->tune_deviation, sqrt((double)state->sums.points));
 }
 
+/* The same for the main weight. Where there are too few points, the tune's spread bounds it. */
+static double bounded_error(const ff_result *result, const ff_result_state *state,
+                            double deviations2) {
+    double error = error_pb(result, state, deviations2);
+    if (state->sums.nonzero < FF_FEW_POINTS)
+        error = fmax(error, tune_error(state));
+    return state->sums.points == 1 && error == 0 ? fabs(mean_pb(result, state->sums.sum)) : error;
+}
+
 ff_measurement ff_result_of_state(const ff_result *result, size_t number) {
     const ff_result_state *state = &result->states[result->states[number].same_as];
-    const double span = (double)result->points;
-    ff_measurement value = {ff_share(state->sums.sum, span), sample_error(state, span)};
-    if (state->sums.nonzero < FF_FEW_POINTS)
-        value.error = fmax(value.error, tune_error(state));
-    if (state->sums.points == 1 && value.error == 0)
-        value.error = fabs(value.sigma);
-    return value;
+    return (ff_measurement){
+        mean_pb(result, state->sums.sum),
+        bounded_error(result, state, state->sums.deviations2 - state->sums.spared2)};
 }
 
 ff_measurement ff_result_of_bin(const ff_result *result, size_t bin) {
     const double points = (double)result->points, sum = result->bins[bin].sum;
     if (points < 2)
-        return (ff_measurement){sum, fabs(sum)};
+        return (ff_measurement){in_pb(result, sum), in_pb(result, fabs(sum))};
     const double deviations2 = result->bins[bin].squares - sum * sum / points;
-    return (ff_measurement){sum / points, standard_error(deviations2, points, points)};
+    return (ff_measurement){mean_pb(result, sum),
+                            in_pb(result, standard_error(deviations2, points, points))};
 }
 
 ff_totals ff_result_totals(const ff_result *result) {
@@ -121,13 +140,16 @@ ff_totals ff_result_totals(const ff_result *result) {
         const ff_measurement value = ff_result_of_state(result, k);
         totals.sigma += copies * value.sigma;
         totals.error = hypot(totals.error, copies * value.error);
-        totals.sample_error = hypot(totals.sample_error, copies * sample_error(state, span));
+        totals.plain_error =
+            hypot(totals.plain_error, copies * bounded_error(result, state, sums->deviations2));
+        totals.sample_error =
+            hypot(totals.sample_error, copies * error_pb(result, state, sums->deviations2));
         totals.tune_error = hypot(totals.tune_error, copies * tune_error(state));
         totals.tune_mean_abs += copies * state->tune_mean_abs;
-        totals.mean_abs += copies * ff_share(sums->sum_abs, span);
-        totals.excess += copies * ff_share(sums->excess, span);
-        totals.near_pole += copies * ff_share(sums->near_pole, span);
-        totals.max_abs = fmax(totals.max_abs, copies * sums->max_abs);
+        totals.mean_abs += copies * mean_pb(result, sums->sum_abs);
+        totals.excess += copies * mean_pb(result, sums->excess);
+        totals.near_pole += copies * mean_pb(result, sums->near_pole);
+        totals.max_abs = fmax(totals.max_abs, copies * in_pb(result, sums->max_abs));
         totals.passed += sums->passed;
         totals.nonzero += sums->nonzero;
         totals.nonfinite += sums->nonfinite;
@@ -151,24 +173,29 @@ static ff_varied varied_over(const ff_result *result, size_t variation, size_t f
     double sigma = 0, deviations2 = 0, deviations4 = 0;
     for (size_t k = first; k < end; k++) {
         const double copies = alone ? 1 : (double)result->states[k].copies;
-        sigma += copies * ff_share(result->states[k].sums.sum, span);
-        all.value.sigma += copies * ff_share(ff_result_varied_sums(result, k)[variation].sum, span);
+        sigma += copies * mean_pb(result, result->states[k].sums.sum);
+        all.value.sigma +=
+            copies * mean_pb(result, ff_result_varied_sums(result, k)[variation].sum);
     }
     all.ratio = ff_share(all.value.sigma, sigma);
     for (size_t k = first; k < end; k++) {
         const ff_result_state *state = &result->states[k];
         const ff_variation_sums *own = &ff_result_varied_sums(result, k)[variation];
         const double copies = alone ? 1 : (double)state->copies;
-        const double points = (double)state->sums.points;
-        double error = standard_error(own->deviations2, points, span);
-        if (state->sums.nonzero < FF_FEW_POINTS)
-            error = fmax(error,
-                         (sigma != 0 ? fabs(all.ratio) : 1) * ff_result_of_state(result, k).error);
-        const double residuals = residual_squares(own->deviations2, own->codeviations,
-                                                  state->sums.deviations2, all.ratio);
-        all.value.error = hypot(all.value.error, copies * error);
-        all.ratio_error = hypot(all.ratio_error, copies * standard_error(residuals, points, span));
-        all.mean_abs += copies * ff_share(own->sum_abs, span);
+        const double least_error =
+            state->sums.nonzero >= FF_FEW_POINTS
+                ? 0
+                : (sigma != 0 ? fabs(all.ratio) : 1) * ff_result_of_state(result, k).error;
+        const double squares = own->deviations2 - own->spared2;
+        const double residuals =
+            residual_squares(squares, own->codeviations - own->cospared,
+                             state->sums.deviations2 - state->sums.spared2, all.ratio);
+        all.value.error =
+            hypot(all.value.error, copies * fmax(least_error, error_pb(result, state, squares)));
+        all.plain_error = hypot(
+            all.plain_error, copies * fmax(least_error, error_pb(result, state, own->deviations2)));
+        all.ratio_error = hypot(all.ratio_error, copies * error_pb(result, state, residuals));
+        all.mean_abs += copies * mean_pb(result, own->sum_abs);
         deviations2 += squared(copies) * own->deviations2;
         deviations4 += squared(squared(copies)) * own->deviations4;
     }
@@ -211,7 +238,7 @@ double ff_result_relative_spread(const ff_result *result) {
     const ff_totals totals = ff_result_totals(result);
     /* A few points may all miss the cuts; then the tune's mean stands in for theirs. */
     const double mean = totals.sigma != 0 ? totals.sigma : totals.tune_mean_abs;
-    return ff_spread(totals.error, (double)result->points, mean);
+    return ff_spread(totals.plain_error, (double)result->points, mean);
 }
 
 uint64_t ff_result_points(const ff_result *result) {

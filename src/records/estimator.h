@@ -3,7 +3,9 @@
  *
  * The points of an inclusive sample are shared among its states. A state that gets n of N points
  * has its weights scaled by N/n, so that any sum over all N points of the run, divided by N, is a
- * cross section. With one state the scale is 1. */
+ * cross section. With one state the scale is 1.
+ *
+ * The raw sums are in a result's own unit, 2^exponent pb. What follows from them is in pb. */
 #ifndef FF_RECORDS_ESTIMATOR_H
 #define FF_RECORDS_ESTIMATOR_H
 
@@ -16,20 +18,27 @@
 /* With fewer points of non-zero weight than this, a sample's own variance is not trusted. */
 enum { FF_FEW_POINTS = 100 };
 
+/* An error that rests on fewer points than this is itself uncertain; see `variance_points`. */
+#define FF_LEAST_VARIANCE_POINTS 10.0
+/* A spread below this is rounding, as for a flat integrand. */
+#define FF_FLAT_SPREAD 1e-9
+
 /* ---- Raw sums ---- */
 
 typedef struct {
     uint64_t points, passed, nonzero, nonfinite;
     double sum, sum_abs, max_abs;
     double deviations2, deviations4; /* sums of powers of the weights' distance from their mean */
-    double excess;                   /* the sum of what lies above the ceiling */
-    double near_pole;                /* see ff_block */
+    double spared2;   /* the part of deviations2 that Sobol' points take off the error */
+    double excess;    /* the sum of what lies above the ceiling */
+    double near_pole; /* see ff_block */
 } ff_sums;
 
 /* The same for a variation's weights, over the points of an ff_sums. */
 typedef struct {
     double sum, sum_abs, deviations2, deviations4;
     double codeviations; /* the sum of its distance from its mean times that of the main weight */
+    double spared2, cospared;
 } ff_variation_sums;
 
 /* Sums, over the points that a branch drew and that passed the cuts, of the scale times 1, w and
@@ -90,7 +99,8 @@ typedef struct {
 
 typedef struct {
     double sigma, error, mean_abs, max_abs, excess, near_pole; /* in pb */
-    double sample_error;              /* from the points alone, however few they are */
+    double plain_error;               /* what the error would be if the points were independent */
+    double sample_error;              /* that from the points alone, however few they are */
     double tune_error, tune_mean_abs; /* what the tune expected for these points */
     double variance_points;           /* how many equal deviations would give the variance */
     uint64_t passed, nonzero, nonfinite;
@@ -105,7 +115,7 @@ ff_measurement ff_result_of_bin(const ff_result *result, size_t bin);
 typedef struct {
     ff_measurement value;
     double ratio, ratio_error;
-    double mean_abs, variance_points; /* as in ff_totals; 0 for a bin */
+    double plain_error, mean_abs, variance_points; /* as in ff_totals; 0 for a bin */
 } ff_varied;
 
 ff_varied ff_result_varied(const ff_result *result, size_t variation);

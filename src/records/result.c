@@ -10,12 +10,20 @@ size_t ff_card_bin_count(const ff_card *card) {
     return count;
 }
 
+bool ff_card_has_precise_bins(const ff_card *card) {
+    for (size_t k = 0; k < card->histogram_count; k++)
+        if (card->histograms[k].precision > 0)
+            return true;
+    return false;
+}
+
 ff_status ff_result_allocate(const ff_card *card, size_t seed_count, ff_result **allocated,
                              ff_error *error) {
     *allocated = NULL;
     ff_result *result = calloc(1, sizeof *result);
     if (!result)
         return FF_FAIL_MEMORY(error);
+    result->sequence = FF_SEQUENCE_RANDOM;
     result->seed_count = seed_count;
     result->bin_count = ff_card_bin_count(card);
     result->seeds = calloc(seed_count + 1, sizeof *result->seeds);
@@ -50,6 +58,7 @@ void ff_result_free(ff_result *result) {
     free(result->bins);
     free(result->support);
     free(result->varied);
+    free(result->replicates);
     free(result);
 }
 
@@ -78,4 +87,18 @@ const char *ff_result_next_warning(const ff_result *result, const char *last) {
     const ff_buffer *all = &result->warnings;
     const size_t at = last ? (size_t)(last - all->data) + strlen(last) + 1 : 0;
     return at < all->size ? all->data + at : NULL;
+}
+
+const char *ff_result_warning(const ff_result *result, size_t number) {
+    const char *text = ff_result_next_warning(result, NULL);
+    for (; text && number > 0; number--)
+        text = ff_result_next_warning(result, text);
+    return text;
+}
+
+ff_names ff_sequence_names(void) {
+    static const char *const NAMES[] = {[FF_SEQUENCE_AUTO] = "mixed",
+                                        [FF_SEQUENCE_RANDOM] = "random",
+                                        [FF_SEQUENCE_SOBOL] = "sobol"};
+    return FF_NAMES(NAMES);
 }

@@ -10,7 +10,7 @@
 #include "sampler/mixture.h"
 
 #define FF_RESULT_FORMAT "fourfold-result"
-enum { FF_RESULT_VERSION = 2 };
+enum { FF_RESULT_VERSION = 3 };
 
 typedef struct {
     char name[FF_NAME_SIZE];
@@ -51,10 +51,16 @@ struct ff_result {
     char *name; /* the file that it came from, for messages; NULL if none */
     ff_card *card;
     bool user_integrand, user_factor, user_cut, interrupted;
+    double unseen_pb; /* as in ff_estimate, of all states */
     size_t seed_count;
     uint64_t *seeds;
 
     uint64_t points;
+    ff_sequence sequence; /* FF_SEQUENCE_AUTO after a merge of both kinds */
+    /* The sums are in units of 2^exponent pb. It is 0 unless the powers of the weights would leave
+     * the range of a double. */
+    int exponent;
+    double *replicates;        /* while a run of Sobol' points goes on; see replicates.h */
     ff_result_state *states;   /* one for each of the card's */
     ff_variation_sums *varied; /* see ff_result_varied_sums */
     size_t bin_count;
@@ -71,6 +77,9 @@ struct ff_result {
     double cpu_seconds, wall_seconds;
 };
 
+/* "random", "sobol" or "mixed". */
+ff_names ff_sequence_names(void);
+
 /* The warning after `last`, or the first if that is NULL; NULL at the end. */
 const char *ff_result_next_warning(const ff_result *result, const char *last);
 
@@ -82,6 +91,8 @@ ff_status ff_result_add_branch(ff_result_state *state, const ff_result_branch *b
 /* Sets `copies` from `empty` and `same_as`. */
 void ff_result_count_copies(ff_result *result);
 size_t ff_card_bin_count(const ff_card *card);
+/* Whether a histogram asks for a precision. */
+bool ff_card_has_precise_bins(const ff_card *card);
 
 /* The sums of a state's variations, in the card's order. */
 static inline ff_variation_sums *ff_result_varied_sums(const ff_result *result, size_t state) {
@@ -119,10 +130,12 @@ ff_status ff_result_from_json(ff_json at, ff_result **result, ff_error *error);
 /* "0.68123 +- 0.00067 pb": two digits of the error, in a unit that fits. */
 enum { FF_MEASUREMENT_SIZE = 80 };
 const char *ff_measurement_text(ff_measurement value, char text[FF_MEASUREMENT_SIZE]);
+/* The same for one of a column, in the unit that fits `largest_pb`. */
+const char *ff_column_text(ff_measurement value, double largest_pb, char text[FF_MEASUREMENT_SIZE]);
 /* "1.00412 +- 0.00013". */
 const char *ff_ratio_text(ff_varied varied, char text[FF_MEASUREMENT_SIZE]);
 /* The lines of a summary on the variations and on the cut flow, if the result has any. */
-void ff_result_print_variations(const ff_result *result, ff_buffer *out);
-void ff_result_print_cut_flow(const ff_result *result, ff_buffer *out);
+void ff_result_print_variations(const ff_result *result, double largest_pb, ff_buffer *out);
+void ff_result_print_cut_flow(const ff_result *result, double largest_pb, ff_buffer *out);
 
 #endif

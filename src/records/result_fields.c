@@ -13,7 +13,7 @@ void ff_fields_add(ff_json_builder *builder, cJSON *object, const ff_field *fiel
             ff_json_add_seed(builder, object, field->key, *(const uint64_t *)value);
         else if (field->kind == FF_FIELD_FLAG)
             ff_json_add_bool(builder, object, field->key, *(const bool *)value);
-        else
+        else if (field->kind != FF_FIELD_EXTRA || *(const double *)value != 0)
             ff_json_add_number(builder, object, field->key, *(const double *)value);
     }
 }
@@ -28,7 +28,7 @@ ff_status ff_fields_read(ff_json object, const ff_field *fields, void *to, ff_er
             FF_TRY(ff_json_count(at, value, error));
         else if (field->kind == FF_FIELD_FLAG)
             FF_TRY(ff_json_bool(at, value, error));
-        else
+        else if (field->kind != FF_FIELD_EXTRA || ff_json_has(at))
             FF_TRY(ff_json_number(at, least, INFINITY, value, error));
     }
     return FF_OK;

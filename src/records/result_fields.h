@@ -13,6 +13,7 @@ typedef struct {
         FF_FIELD_WORD,   /* uint64_t that may need all its bits, written as a string */
         FF_FIELD_NUMBER, /* double */
         FF_FIELD_AMOUNT, /* double, not negative */
+        FF_FIELD_EXTRA,  /* double, left out where it is 0 */
         FF_FIELD_FLAG    /* bool */
     } kind;
 } ff_field;

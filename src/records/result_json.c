@@ -6,6 +6,7 @@
 
 #include "records/result_fields.h"
 #include "records/result_parts.h"
+#include "records/result_unit.h"
 
 static const ff_field state_fields[] = {
     {"points", offsetof(ff_result_state, sums.points), FF_FIELD_COUNT},
@@ -17,6 +18,7 @@ static const ff_field state_fields[] = {
     {"max_abs", offsetof(ff_result_state, sums.max_abs), FF_FIELD_AMOUNT},
     {"deviations2", offsetof(ff_result_state, sums.deviations2), FF_FIELD_AMOUNT},
     {"deviations4", offsetof(ff_result_state, sums.deviations4), FF_FIELD_AMOUNT},
+    {"spared2", offsetof(ff_result_state, sums.spared2), FF_FIELD_EXTRA},
     {"excess", offsetof(ff_result_state, sums.excess), FF_FIELD_AMOUNT},
     {"near_pole", offsetof(ff_result_state, sums.near_pole), FF_FIELD_NUMBER},
     {"tune_deviation", offsetof(ff_result_state, tune_deviation), FF_FIELD_AMOUNT},
@@ -42,6 +44,7 @@ static const ff_field run_fields[] = {
     {"interrupted", offsetof(ff_result, interrupted), FF_FIELD_FLAG},
     {"user_integrand", offsetof(ff_result, user_integrand), FF_FIELD_FLAG},
     {"user_cut", offsetof(ff_result, user_cut), FF_FIELD_FLAG},
+    {"unseen_pb", offsetof(ff_result, unseen_pb), FF_FIELD_EXTRA},
     {"threads", offsetof(ff_result, threads), FF_FIELD_COUNT},
     {"ranks", offsetof(ff_result, ranks), FF_FIELD_COUNT},
     {"cpu_seconds", offsetof(ff_result, cpu_seconds), FF_FIELD_AMOUNT},
@@ -102,17 +105,17 @@ static void add_branches(ff_json_builder *out, cJSON *list, const ff_result *res
     const double span = (double)result->points;
     for (size_t k = 0; k < result->card->state_count; k++) {
         const ff_result_state *state = &result->states[k];
-        const double sigma = ff_result_of_state(result, k).sigma;
+        const double mean = ff_share(state->sums.sum, span);
         for (size_t b = 0; b < state->branch_count; b++) {
             const ff_result_branch *branch = &state->branches[b];
-            const double sum = (double)state->copies * branch->sums.sum;
+            const double own = ldexp(ff_share(branch->sums.sum, span), result->exponent);
             cJSON *entry = ff_json_add_object(out, list, NULL);
             ff_json_add_string(out, entry, "name", branch->name);
             ff_json_add_count(out, entry, "state", k);
             ff_json_add_number(out, entry, "p",
                                branch->p * ff_share((double)state->sums.points, span));
-            ff_json_add_number(out, entry, "share", ff_share(sum, span * total));
-            ff_json_add_number(out, entry, "variance", branch_variance(branch, span, sigma));
+            ff_json_add_number(out, entry, "share", ff_share((double)state->copies * own, total));
+            ff_json_add_number(out, entry, "variance", branch_variance(branch, span, mean));
             ff_fields_add(out, ff_json_add_object(out, entry, "sums"), branch_fields, branch);
         }
     }
@@ -145,6 +148,9 @@ void ff_result_add_json(ff_json_builder *out, cJSON *parent, const char *key,
     ff_json_add_number(out, root, "near_pole_pb", totals.near_pole);
     ff_fields_add(out, root, run_fields, result);
     ff_json_add_bool(out, root, "user_factor", result->user_factor);
+    ff_json_add_string(out, root, "sequence", ff_names_at(ff_sequence_names(), result->sequence));
+    if (result->exponent != 0)
+        ff_json_add_number(out, root, "sums_exponent", result->exponent);
     ff_json_add_string(out, root, "simd", result->simd);
     add_seeds(out, root, result);
     ff_result_add_warnings(out, root, result);
@@ -260,6 +266,23 @@ static ff_status read_texts(ff_json root, ff_result *result, ff_error *error) {
     return result->warnings.failed || (root.name && !result->name) ? FF_FAIL_MEMORY(error) : FF_OK;
 }
 
+/* Those that older versions lack. */
+static ff_status read_later_members(ff_json root, ff_result *result, ff_error *error) {
+    const ff_json factor = ff_json_get(root, "user_factor"),
+                  sequence = ff_json_get(root, "sequence");
+    const ff_json exponent = ff_json_get(root, "sums_exponent");
+    size_t row = FF_SEQUENCE_RANDOM;
+    if (ff_json_has(factor))
+        FF_TRY(ff_json_bool(factor, &result->user_factor, error));
+    if (ff_json_has(sequence))
+        FF_TRY(ff_json_choice(sequence, ff_sequence_names(), &row, error));
+    result->sequence = (ff_sequence)row;
+    if (ff_json_has(exponent))
+        FF_TRY(
+            ff_json_int(exponent, -FF_MOST_EXPONENT, FF_MOST_EXPONENT, &result->exponent, error));
+    return FF_OK;
+}
+
 static ff_status read_body(ff_json root, ff_result *result, ff_error *error) {
     const ff_json seeds = ff_json_get(root, "seed");
     ff_json seed = cJSON_IsArray(seeds.item) ? ff_json_first(seeds) : seeds;
@@ -269,9 +292,7 @@ static ff_status read_body(ff_json root, ff_result *result, ff_error *error) {
         FF_TRY(ff_json_count(seed, &result->seeds[k], error));
     }
     FF_TRY(ff_fields_read(root, run_fields, result, error));
-    const ff_json factor = ff_json_get(root, "user_factor"); /* version 1 has none */
-    if (ff_json_has(factor))
-        FF_TRY(ff_json_bool(factor, &result->user_factor, error));
+    FF_TRY(read_later_members(root, result, error));
     FF_TRY(ff_fields_read(ff_json_get(root, "events"), event_fields, &result->events, error));
     FF_TRY(read_texts(root, result, error));
     FF_TRY(read_states(ff_json_get(root, "states"), result, error));

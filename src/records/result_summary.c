@@ -15,27 +15,37 @@ static const unit units[] = {{"mb", 1e9, 1e9}, {"ub", 1e6, 1e6},   {"nb", 1e3, 1
                              {"pb", 1, 1e-2},  {"fb", 1e-3, 1e-5}, {"ab", 1e-6, 1e-8},
                              {"pb", 1, 0}};
 
-const char *ff_measurement_text(ff_measurement value, char text[FF_MEASUREMENT_SIZE]) {
-    const double size = fmax(fabs(value.sigma), value.error);
+/* A value far below the largest of its column gets a power of ten in place of more decimals. */
+enum { MOST_LEADING_ZEROS = 6 };
+
+const char *ff_column_text(ff_measurement value, double largest_pb,
+                           char text[FF_MEASUREMENT_SIZE]) {
+    const unit *in = units;
+    while (largest_pb < in->from_pb)
+        in++;
+    if (!(largest_pb < 1e4 * units[0].pb))
+        in = &units[FF_COUNT(units) - 1];
+    const double size = fmax(fabs(value.sigma), value.error) / in->pb;
     if (!(size > 0) || isinf(size)) {
-        ff_format(text, FF_MEASUREMENT_SIZE, "%g pb", value.sigma);
+        ff_format(text, FF_MEASUREMENT_SIZE, "%g %s", value.sigma, in->name);
         return text;
     }
-    const unit *in = units;
-    while (size < in->from_pb)
-        in++;
-    const bool has_unit = in->from_pb > 0 && size < 1e4 * units[0].pb;
-    const int power = has_unit ? 0 : (int)floor(log10(size));
-    const double scale = has_unit ? in->pb : pow(10, power);
-    const double last_digit = fmax(value.error, 1e-11 * size) / scale;
+    const int magnitude = (int)floor(log10(size));
+    const bool plain = in->from_pb > 0 && magnitude >= -MOST_LEADING_ZEROS;
+    const double scale = in->pb * (plain ? 1 : pow(10, magnitude));
+    const double last_digit = fmax(value.error / scale, 1e-11 * (size * in->pb / scale));
     const int decimals = (int)fmax(0, 1 - floor(log10(last_digit)));
-    if (has_unit)
+    if (plain)
         ff_format(text, FF_MEASUREMENT_SIZE, "%.*f +- %.*f %s", decimals, value.sigma / scale,
                   decimals, value.error / scale, in->name);
     else
-        ff_format(text, FF_MEASUREMENT_SIZE, "(%.*f +- %.*f)e%d pb", decimals, value.sigma / scale,
-                  decimals, value.error / scale, power);
+        ff_format(text, FF_MEASUREMENT_SIZE, "(%.*f +- %.*f)e%d %s", decimals, value.sigma / scale,
+                  decimals, value.error / scale, magnitude, in->name);
     return text;
+}
+
+const char *ff_measurement_text(ff_measurement value, char text[FF_MEASUREMENT_SIZE]) {
+    return ff_column_text(value, fmax(fabs(value.sigma), value.error), text);
 }
 
 const char *ff_ratio_text(ff_varied varied, char text[FF_MEASUREMENT_SIZE]) {
@@ -47,7 +57,7 @@ const char *ff_ratio_text(ff_varied varied, char text[FF_MEASUREMENT_SIZE]) {
     return text;
 }
 
-void ff_result_print_variations(const ff_result *result, ff_buffer *out) {
+void ff_result_print_variations(const ff_result *result, double largest_pb, ff_buffer *out) {
     const ff_card *card = result->card;
     int width = 0;
     for (size_t v = 0; v < card->variation_count; v++)
@@ -56,17 +66,18 @@ void ff_result_print_variations(const ff_result *result, ff_buffer *out) {
         const ff_varied varied = ff_result_varied(result, v);
         char value[FF_MEASUREMENT_SIZE], ratio[FF_MEASUREMENT_SIZE];
         ff_buffer_printf(out, "  %-15s %-*s  %s, ratio %s\n", v == 0 ? "variations" : "", width,
-                         card->variations[v].name, ff_measurement_text(varied.value, value),
+                         card->variations[v].name, ff_column_text(varied.value, largest_pb, value),
                          ff_ratio_text(varied, ratio));
     }
 }
 
-void ff_result_print_cut_flow(const ff_result *result, ff_buffer *out) {
+void ff_result_print_cut_flow(const ff_result *result, double largest_pb, ff_buffer *out) {
     for (size_t k = 0; result->cut_flow && k <= ff_result_cut_count(result); k++) {
         const ff_flow_row row = ff_result_flow_row(result, k);
         char value[FF_MEASUREMENT_SIZE];
         ff_buffer_printf(out, "  %-15s %-26s ", k == 0 ? "cut flow" : "",
-                         row.outcome == FF_FLOW_MEASURED   ? ff_measurement_text(row.value, value)
+                         row.outcome == FF_FLOW_MEASURED
+                             ? ff_column_text(row.value, largest_pb, value)
                          : row.outcome == FF_FLOW_DIVERGES ? "diverges"
                                                            : "not measured");
         ff_result_flow_label(result, k, out);
@@ -96,13 +107,13 @@ static void print_title(ff_buffer *out, const ff_card *card) {
     ff_buffer_puts(out, "\n");
 }
 
-static void print_states(ff_buffer *out, const ff_result *result) {
+static void print_states(ff_buffer *out, const ff_result *result, double largest_pb) {
     for (size_t k = 0; k < result->card->state_count; k++) {
         const ff_result_state *state = &result->states[k];
         char name[FF_STATE_NAME_SIZE], text[FF_MEASUREMENT_SIZE];
         ff_state_name(result->card->states[k], name);
         ff_buffer_printf(out, "  %-20s %s", name,
-                         ff_measurement_text(ff_result_of_state(result, k), text));
+                         ff_column_text(ff_result_of_state(result, k), largest_pb, text));
         if (state->empty) {
             ff_buffer_printf(out, "  (%s)", state->empty);
         } else if (state->same_as != k) {
@@ -143,31 +154,38 @@ static void print_how_it_ran(ff_buffer *out, const ff_result *result) {
     ff_buffer_puts(out, "\n");
 }
 
+static const char *const sequence_remarks[] = {[FF_SEQUENCE_AUTO] = " (random and Sobol')",
+                                               [FF_SEQUENCE_RANDOM] = "",
+                                               [FF_SEQUENCE_SOBOL] = " (Sobol')"};
+
 ff_status ff_result_summary(const ff_result *result, char **text, ff_error *error) {
     const ff_card *card = result->card;
     const ff_totals totals = ff_result_totals(result);
+    /* The whole summary is in the unit of the cross section. */
+    const double size = fmax(fabs(totals.sigma), totals.error);
     char value[FF_MEASUREMENT_SIZE];
     ff_buffer out = {0};
     print_title(&out, card);
     if (card->state_count > 1)
-        print_states(&out, result);
+        print_states(&out, result, size);
 
     ff_buffer_printf(&out, "  cross section   %s",
                      ff_measurement_text((ff_measurement){totals.sigma, totals.error}, value));
     if (totals.sigma != 0)
         ff_buffer_printf(&out, "  (%.*g%%)", totals.error < 0.99 * fabs(totals.sigma) ? 2 : 4,
                          100 * totals.error / fabs(totals.sigma));
-    ff_buffer_printf(&out, "\n  points          %" PRIu64 ", %.3g%% within the cuts%s\n",
-                     result->points, 100 * ff_share((double)totals.passed, (double)result->points),
+    ff_buffer_printf(&out, "\n  points          %" PRIu64 "%s, %.3g%% within the cuts%s\n",
+                     result->points, sequence_remarks[result->sequence],
+                     100 * ff_share((double)totals.passed, (double)result->points),
                      result->interrupted ? " (interrupted)" : "");
     ff_buffer_printf(&out, "  weights         spread %.3g, mean/max %.3g\n",
                      ff_result_relative_spread(result),
                      ff_share(fabs(totals.sigma), totals.max_abs));
     if (result->events.count > 0)
         print_events(&out, &result->events, &totals);
-    ff_result_print_variations(result, &out);
+    ff_result_print_variations(result, size, &out);
     if (result->cut_flow)
-        ff_result_print_cut_flow(result, &out);
+        ff_result_print_cut_flow(result, size, &out);
     else
         print_cuts(&out, card);
     ff_result_print_histograms(result, &out);

@@ -8,6 +8,8 @@ static const ff_field sum_fields[] = {
     {"deviations2", offsetof(ff_variation_sums, deviations2), FF_FIELD_AMOUNT},
     {"deviations4", offsetof(ff_variation_sums, deviations4), FF_FIELD_AMOUNT},
     {"codeviations", offsetof(ff_variation_sums, codeviations), FF_FIELD_NUMBER},
+    {"spared2", offsetof(ff_variation_sums, spared2), FF_FIELD_EXTRA},
+    {"cospared", offsetof(ff_variation_sums, cospared), FF_FIELD_EXTRA},
     {0}};
 
 static void add_varied(ff_json_builder *out, cJSON *entry, ff_varied varied) {

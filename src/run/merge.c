@@ -1,24 +1,21 @@
 /* Adds up the raw sums of independent runs. Each run counts by its number of points, and never by
  * its own error: that would favour the runs that missed a large weight, and bias the mean. It holds
  * for runs from different tunes too, as each weight by itself has the cross section as its mean. */
+#include "run/merge.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "card/variations.h"
+#include "records/result_unit.h"
+#include "run/agreement.h"
 #include "run/verdict.h"
-
-enum { LABEL_SIZE = 32 };
 
 typedef struct {
     uint64_t seed;
     size_t result;
 } seed_use;
-
-static const char *label(const ff_result *const *results, size_t k, char text[LABEL_SIZE]) {
-    ff_format(text, LABEL_SIZE, "result %zu", k + 1);
-    return results[k]->name ? results[k]->name : text;
-}
 
 static int by_seed(const void *a, const void *b) {
     const seed_use *x = a, *y = b;
@@ -37,14 +34,14 @@ static ff_status check_seeds(const ff_result *const *results, size_t count, size
             uses[next++] = (seed_use){results[k]->seeds[s], k};
     qsort(uses, seed_count, sizeof *uses, by_seed);
     ff_status status = FF_OK;
-    char first[LABEL_SIZE], second[LABEL_SIZE];
+    char first[FF_LABEL_SIZE], second[FF_LABEL_SIZE];
     for (size_t k = 1; k < seed_count && status == FF_OK; k++)
         if (uses[k].seed == uses[k - 1].seed)
             status = FF_FAIL(error, FF_BAD_INPUT,
                              "%s and %s both hold the points of seed %" PRIu64 "; leave one out, "
                              "and give each job a seed of its own, or none",
-                             label(results, uses[k - 1].result, first),
-                             label(results, uses[k].result, second), uses[k].seed);
+                             ff_result_label(results, uses[k - 1].result, first),
+                             ff_result_label(results, uses[k].result, second), uses[k].seed);
     free(uses);
     return status;
 }
@@ -121,22 +118,34 @@ static ff_status add_state(ff_result *sum, const ff_result *other, size_t number
     if (part->empty && !state->empty && !(state->empty = strdup(part->empty)))
         return FF_FAIL_MEMORY(error);
     state->events += part->events;
-    ff_sums_add_varied(&state->sums, ff_result_varied_sums(sum, number), span, &part->sums,
-                       ff_result_varied_sums(other, number), part_span, sum->card->variation_count);
+    const int shift = other->exponent - sum->exponent;
+    const ff_sums sums = ff_sums_shifted(part->sums, shift);
+    ff_variation_sums varied[FF_MAX_VARIATIONS];
+    for (size_t v = 0; v < sum->card->variation_count; v++)
+        varied[v] = ff_variation_sums_shifted(ff_result_varied_sums(other, number)[v], shift);
+    ff_sums_add_varied(&state->sums, ff_result_varied_sums(sum, number), span, &sums, varied,
+                       part_span, sum->card->variation_count);
     state->tune_mean_abs += share * (part->tune_mean_abs - state->tune_mean_abs);
     state->tune_deviation =
         hypot(sqrt(1 - share) * state->tune_deviation, sqrt(share) * part->tune_deviation);
     const size_t known = state->branch_count;
     for (size_t k = 0; k < known; k++)
         state->branches[k].p *= 1 - share;
-    for (size_t k = 0; k < part->branch_count; k++)
-        FF_TRY(add_branch(state, k, &part->branches[k], share, known, error));
+    for (size_t k = 0; k < part->branch_count; k++) {
+        ff_result_branch branch = part->branches[k];
+        branch.sums = ff_branch_sums_shifted(branch.sums, shift);
+        FF_TRY(add_branch(state, k, &branch, share, known, error));
+    }
     return FF_OK;
 }
 
 static void add_how_it_ran(ff_result *sum, const ff_result *part) {
     const bool same_path = !sum->simd[0] || strcmp(sum->simd, part->simd) == 0;
     ff_format(sum->simd, sizeof sum->simd, "%s", same_path ? part->simd : "mixed");
+    sum->sequence =
+        sum->seed_count == 0 || sum->sequence == part->sequence ? part->sequence : FF_SEQUENCE_AUTO;
+    /* A region that only one part has found shows as a disagreement. */
+    sum->unseen_pb = sum->seed_count == 0 ? part->unseen_pb : fmin(sum->unseen_pb, part->unseen_pb);
     sum->threads = part->threads > sum->threads ? part->threads : sum->threads;
     sum->ranks = part->ranks > sum->ranks ? part->ranks : sum->ranks;
     sum->cpu_seconds += part->cpu_seconds;
@@ -155,9 +164,10 @@ static ff_status add_result(ff_result *sum, const ff_result *part, ff_error *err
     for (size_t k = 0; k < sum->card->state_count; k++)
         FF_TRY(add_state(sum, part, k, error));
     for (size_t k = 0; k < (1 + sum->card->variation_count) * sum->bin_count; k++)
-        ff_bin_add(&sum->bins[k], part->bins[k]);
+        ff_bin_add(&sum->bins[k], ff_bin_shifted(part->bins[k], part->exponent - sum->exponent));
     for (size_t k = 0; k < sum->bin_count; k++)
-        ff_bin_support_add(&sum->support[k], part->support[k]);
+        ff_bin_support_add(&sum->support[k], ff_bin_support_shifted(
+                                                 part->support[k], part->exponent - sum->exponent));
     sum->points += part->points;
     sum->events.count += part->events.count;
     sum->events.points += part->events.points;
@@ -167,13 +177,39 @@ static ff_status add_result(ff_result *sum, const ff_result *part, ff_error *err
     return ff_result_pool_cut_flow(sum, part, error);
 }
 
-static ff_status add_all(ff_result *sum, const ff_result *const *results, size_t count,
-                         ff_error *error) {
-    sum->seed_count = 0;
+/* That of the result with the largest weight. */
+static int common_exponent(const ff_result *const *results, size_t count) {
+    const ff_result *heaviest = results[0];
+    for (size_t k = 1; k < count; k++)
+        if (ldexp(ff_result_largest_weight(results[k]), results[k]->exponent) >
+            ldexp(ff_result_largest_weight(heaviest), heaviest->exponent))
+            heaviest = results[k];
+    return heaviest->exponent;
+}
+
+static size_t count_seeds(const ff_result *const *results, size_t count) {
+    size_t seeds = 0;
     for (size_t k = 0; k < count; k++)
-        FF_TRY(add_result(sum, results[k], error));
+        seeds += results[k]->seed_count;
+    return seeds;
+}
+
+ff_status ff_result_add_up(const ff_result *const *results, size_t count, ff_result **added,
+                           ff_error *error) {
+    ff_result *sum;
+    *added = NULL;
+    FF_TRY(ff_result_allocate(results[0]->card, count_seeds(results, count), &sum, error));
+    sum->seed_count = 0;
+    sum->exponent = common_exponent(results, count);
+    ff_status status = FF_OK;
+    for (size_t k = 0; k < count && status == FF_OK; k++)
+        status = add_result(sum, results[k], error);
     ff_result_count_copies(sum);
-    return ff_verdict(sum, error);
+    if (status == FF_OK)
+        *added = sum;
+    else
+        ff_result_free(sum);
+    return status;
 }
 
 ff_status ff_result_merge(const ff_result *const *results, size_t count, ff_result **merged,
@@ -181,20 +217,20 @@ ff_status ff_result_merge(const ff_result *const *results, size_t count, ff_resu
     *merged = NULL;
     if (count == 0)
         return FF_FAIL(error, FF_BAD_INPUT, "there is nothing to merge; give at least one result");
-    size_t seed_count = 0;
     for (size_t k = 0; k < count; k++) {
-        char field[FF_FIELD_SIZE], first[LABEL_SIZE], second[LABEL_SIZE];
+        char field[FF_FIELD_SIZE], first[FF_LABEL_SIZE], second[FF_LABEL_SIZE];
         const char *other = difference(results[0], results[k], field);
         if (other)
-            return FF_FAIL(error, FF_BAD_INPUT,
-                           "%s and %s differ in %s; only runs of one card can be merged",
-                           label(results, 0, first), label(results, k, second), other);
-        seed_count += results[k]->seed_count;
+            return FF_FAIL(
+                error, FF_BAD_INPUT, "%s and %s differ in %s; only runs of one card can be merged",
+                ff_result_label(results, 0, first), ff_result_label(results, k, second), other);
     }
-    FF_TRY(check_seeds(results, count, seed_count, error));
+    FF_TRY(check_seeds(results, count, count_seeds(results, count), error));
     ff_result *sum;
-    FF_TRY(ff_result_allocate(results[0]->card, seed_count, &sum, error));
-    const ff_status status = add_all(sum, results, count, error);
+    FF_TRY(ff_result_add_up(results, count, &sum, error));
+    ff_status status = ff_verdict(sum, error);
+    if (status == FF_OK)
+        status = ff_warn_of_disagreement(results, count, sum, error);
     if (status == FF_OK)
         *merged = sum;
     else

@@ -7,12 +7,14 @@
 
 #include "base/clock.h"
 #include "card/variations.h"
-#include "run/unweighting.h"
+#include "records/replicates.h"
+#include "records/result_unit.h"
 
 /* A piece is this, the events' text, and the sections. The text is by far the most, so it is
  * written in place. */
 typedef struct {
-    uint64_t points;
+    uint64_t index, points;
+    ff_bias_sums biased;
     double cpu_seconds;
     uint64_t sections_at, size[FF_SECTIONS];
 } piece_head;
@@ -21,6 +23,7 @@ void ff_worker_release(ff_worker *worker) {
     ff_block_free(worker->block);
     ff_histograms_free(worker->histograms);
     ff_unweighter_free(worker->unweighter);
+    free(worker->bias);
     for (size_t k = 0; k < FF_SECTIONS; k++)
         ff_buffer_release(&worker->sections[k]);
     *worker = (ff_worker){0};
@@ -44,6 +47,10 @@ static ff_status prepare(ff_worker *worker, const ff_task *task, ff_error *error
         FF_TRY(ff_histograms_create(plan, &worker->histograms, error));
     if (!worker->unweighter && (task->events || task->hand_out))
         FF_TRY(ff_unweighter_create(plan, &worker->unweighter, error));
+    if (!worker->bias && ff_plan_is_biased(plan) &&
+        !(worker->bias = ff_aligned_calloc(2 * FF_BLOCK, sizeof *worker->bias)))
+        return FF_FAIL_MEMORY(error);
+    worker->biased = (ff_bias_sums){0};
     for (size_t k = 0; k < FF_SECTIONS; k++)
         worker->sections[k].size = 0;
     if (!zeroed(&worker->sections[FF_SECTION_SUMS], plan->count * sizeof(ff_sums)) ||
@@ -55,8 +62,20 @@ static ff_status prepare(ff_worker *worker, const ff_task *task, ff_error *error
     return FF_OK;
 }
 
-/* The sums of a block whose weights count `scale` times. `ceiling` is for the scaled weights. */
-static ff_sums sum_block(const ff_block *block, double scale, double ceiling,
+void ff_weights_to_unit(ff_block *block, int exponent) {
+    if (exponent == 0)
+        return;
+    for (size_t row = 0; row <= block->variation_count; row++) {
+        double *weights = block->weight + row * FF_BLOCK_ROOM;
+        for (size_t i = 0; i < block->points.count; i++)
+            weights[i] = ldexp(weights[i], -exponent);
+    }
+    block->near_pole = ldexp(block->near_pole, -exponent);
+}
+
+/* The sums of a block whose weights count `scale` times. `ceiling` is for the scaled weights, times
+ * the `bias` unless that is NULL. */
+static ff_sums sum_block(const ff_block *block, double scale, double ceiling, const double *bias,
                          ff_branch_sums *branches) {
     const size_t count = block->points.count;
     double sum = 0, sum_abs = 0, max_abs = 0, excess = 0;
@@ -71,8 +90,9 @@ static ff_sums sum_block(const ff_block *block, double scale, double ceiling,
         sum_abs += size;
         nonzero += size > 0;
         max_abs = size > max_abs ? size : max_abs;
-        if (size > ceiling)
-            excess += size - ceiling;
+        const double most = bias ? ceiling / bias[i] : ceiling;
+        if (size > most)
+            excess += size - most;
     }
     const double mean = sum / (double)block->drawn;
     double deviations2 = (double)(block->drawn - count) * mean * mean;
@@ -128,8 +148,8 @@ typedef struct {
 
 /* Adds a block to a stratum that has drawn `done` points so far. */
 static void add_block(stratum_sums to, size_t done, const ff_block *block, double scale,
-                      double ceiling) {
-    const ff_sums part = sum_block(block, scale, ceiling, to.branches);
+                      double ceiling, const double *bias) {
+    const ff_sums part = sum_block(block, scale, ceiling, bias, to.branches);
     ff_variation_sums varied[FF_MAX_VARIATIONS];
     for (size_t v = 0; v < block->variation_count; v++)
         varied[v] = sum_variation(block, v, scale, part.sum);
@@ -137,22 +157,52 @@ static void add_block(stratum_sums to, size_t done, const ff_block *block, doubl
                        scale * (double)block->drawn, block->variation_count);
 }
 
-/* `draw` describes the stratum's first block, and is moved on past its last. */
-static ff_status do_stratum(ff_worker *worker, const ff_task *task, ff_draw *draw, size_t points,
-                            stratum_sums to, ff_buffer *text, ff_error *error) {
+/* Draws `count` points for a stratum that has drawn `done` for piece `index`. */
+static ff_status draw_block(ff_block *block, const ff_draw *draw, uint64_t index, size_t done,
+                            size_t count, ff_error *error) {
     const ff_stratum *stratum = draw->stratum;
-    const double ceiling = task->plan->ceiling / (double)stratum->member_count;
+    if (!stratum->sobol)
+        return ff_block_fill(block, stratum->source, draw->stream, draw->number, count, error);
+    const ff_sobol_place place = {index % FF_REPLICATES,
+                                  index / FF_REPLICATES * stratum->points + done};
+    ff_sobol_pick(stratum->sobol, draw->stream, place, draw->number, count, block->draws);
+    return ff_block_replay(block, stratum->source, count, error);
+}
+
+static ff_status find_bias(ff_worker *worker, const ff_draw *draw, double ceiling,
+                           ff_error *error) {
+    const ff_block *block = worker->block;
+    const ff_source *source = draw->stratum->source;
+    const double scale = (double)draw->stratum->member_count * draw->scale;
+    FF_TRY(ff_bias_mean(&draw->stratum->bias, source->process, source->simd, &block->lab,
+                        worker->bias + FF_BLOCK, worker->bias, error));
+    for (size_t i = 0; i < block->points.count; i++) {
+        worker->biased.kept += fmin(scale * fabs(block->weight[i]) * worker->bias[i], ceiling);
+        worker->biased.largest_weight = fmax(worker->biased.largest_weight, 1 / worker->bias[i]);
+    }
+    return FF_OK;
+}
+
+/* `draw` describes the stratum's first block, and is moved on past its last. */
+static ff_status do_stratum(ff_worker *worker, const ff_task *task, uint64_t index, ff_draw *draw,
+                            size_t points, stratum_sums to, ff_buffer *text, ff_error *error) {
+    const ff_stratum *stratum = draw->stratum;
+    const double ceiling =
+        ldexp(task->plan->ceiling, -task->exponent) / (double)stratum->member_count;
     for (size_t done = 0; done < points; draw->number++) {
         const size_t count = points - done < FF_BLOCK ? points - done : FF_BLOCK;
-        FF_TRY(ff_block_fill(worker->block, stratum->source, draw->stream, draw->number, count,
-                             error));
-        add_block(to, done, worker->block, draw->scale, ceiling);
-        if (task->histograms)
-            ff_histograms_fill(worker->histograms, stratum, worker->block);
+        FF_TRY(draw_block(worker->block, draw, index, done, count, error));
+        if (worker->bias)
+            FF_TRY(find_bias(worker, draw, task->plan->ceiling, error));
         if (task->events)
-            ff_unweighter_events(worker->unweighter, task, draw, worker->block, text);
+            FF_TRY(
+                ff_unweighter_events(worker->unweighter, task, draw, worker->block, text, error));
         if (task->hand_out)
             ff_unweighter_batches(worker->unweighter, draw, worker->block, worker->sections);
+        ff_weights_to_unit(worker->block, task->exponent);
+        add_block(to, done, worker->block, draw->scale, ceiling, worker->bias);
+        if (task->histograms)
+            ff_histograms_fill(worker->histograms, stratum, worker->block);
         done += count;
         draw->points_ahead += count;
     }
@@ -165,14 +215,14 @@ static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t inde
     stratum_sums to = {.sums = (void *)worker->sections[FF_SECTION_SUMS].data,
                        .varied = (void *)worker->sections[FF_SECTION_VARIED].data,
                        .branches = (void *)worker->sections[FF_SECTION_BRANCHES].data};
-    ff_draw draw = {.stream = {.seed = task->seed, .purpose = task->purpose}};
+    ff_draw draw = {.stream = {.seed = task->seed, .purpose = task->purpose}, .bias = worker->bias};
     for (size_t k = 0; k < plan->count; k++) {
         const size_t part = ff_plan_part(plan, k, points);
         draw.stratum = &plan->strata[k];
         draw.stream.state = (uint32_t)draw.stratum->members[0].state;
         draw.number = index * plan->piece_blocks;
         draw.scale = (double)points / (double)part;
-        FF_TRY(do_stratum(worker, task, &draw, part, to, text, error));
+        FF_TRY(do_stratum(worker, task, index, &draw, part, to, text, error));
         if (task->histograms)
             ff_histograms_end_stratum(worker->histograms, part, points, draw.stratum->member_count);
         to.sums++;
@@ -198,7 +248,8 @@ ff_status ff_piece_make(ff_worker *worker, const ff_task *task, uint64_t index, 
         ff_unweighter_end_piece(worker->unweighter, points, worker->sections);
 
     zeroed(out, -out->size % sizeof(double));
-    piece_head head = {.points = points, .sections_at = out->size};
+    piece_head head = {
+        .index = index, .points = points, .biased = worker->biased, .sections_at = out->size};
     for (size_t k = 0; k < FF_SECTIONS; k++) {
         const ff_buffer *section = &worker->sections[k];
         ff_buffer_append(out, section->data, section->size);
@@ -216,8 +267,11 @@ _Static_assert(sizeof(ff_piece_event) % sizeof(double) == 0, "the next section m
 
 ff_piece ff_piece_view(const void *data) {
     const piece_head *head = data;
-    ff_piece piece = {
-        .points = (size_t)head->points, .cpu_seconds = head->cpu_seconds, .text = data};
+    ff_piece piece = {.index = head->index,
+                      .points = (size_t)head->points,
+                      .biased = head->biased,
+                      .cpu_seconds = head->cpu_seconds,
+                      .text = data};
     const char *next = piece.text + head->sections_at;
     for (size_t k = 0; k < FF_SECTIONS; k++) {
         piece.data[k] = next;
@@ -225,6 +279,34 @@ ff_piece ff_piece_view(const void *data) {
         next += piece.size[k];
     }
     return piece;
+}
+
+bool ff_piece_changes_unit(const ff_piece *piece, ff_result *result) {
+    const ff_sums *sums = piece->data[FF_SECTION_SUMS];
+    double largest = ff_result_largest_weight(result);
+    for (size_t k = 0; k < piece->size[FF_SECTION_SUMS] / sizeof *sums; k++)
+        largest = fmax(largest, sums[k].max_abs);
+    const int exponent = ff_exponent_for(largest, result->exponent);
+    if (exponent == result->exponent || abs(exponent) > FF_MOST_EXPONENT)
+        return false;
+    ff_result_set_exponent(result, exponent);
+    return true;
+}
+
+static void add_to_replicate(const ff_piece *piece, const ff_plan *plan, ff_result *result) {
+    const size_t own = piece->index % FF_REPLICATES;
+    const ff_sums *sums = piece->data[FF_SECTION_SUMS];
+    const ff_variation_sums *varied = piece->data[FF_SECTION_VARIED];
+    const ff_bin_entry *entries = piece->data[FF_SECTION_BINS];
+    result->replicates[own] += (double)piece->points;
+    for (size_t k = 0; k < plan->count; k++) {
+        const size_t state = plan->strata[k].members[0].state;
+        ff_replicates_of_state(result, state, 0)[own] += sums[k].sum;
+        for (size_t v = 0; v < result->card->variation_count; v++)
+            ff_replicates_of_state(result, state, 1 + v)[own] += varied++->sum;
+    }
+    for (size_t k = 0; k < piece->size[FF_SECTION_BINS] / sizeof *entries; k++)
+        ff_replicates_of_bin(result, entries[k].bin)[own] += entries[k].add.sum;
 }
 
 void ff_piece_add_to(const ff_piece *piece, const ff_plan *plan, ff_result *result) {
@@ -247,6 +329,8 @@ void ff_piece_add_to(const ff_piece *piece, const ff_plan *plan, ff_result *resu
     const ff_support_entry *support = piece->data[FF_SECTION_SUPPORT];
     for (size_t k = 0; k < piece->size[FF_SECTION_SUPPORT] / sizeof *support; k++)
         ff_bin_support_add(&result->support[support[k].bin], support[k].add);
+    if (result->replicates)
+        add_to_replicate(piece, plan, result);
     result->points += piece->points;
 }
 

@@ -124,29 +124,36 @@ static ff_status resolve_histograms(const ff_card *card, ff_stratum *stratum, ff
     return FF_OK;
 }
 
-/* Unweighting wants one ceiling for all. Integration wants the least error for the time: points in
- * proportion to the deviation over the root of the cost (Neyman's allocation). */
-static double points_wanted(const ff_stratum *stratum, bool unweighted) {
-    const ff_estimate *estimate = &stratum->tune->estimate;
-    /* NOLINTBEGIN(clang-analyzer-core.NullDereference): a stratum has a tune. */
-    const double claim =
-        unweighted ? estimate->ceiling_pb : estimate->deviation_pb / sqrt(fmax(estimate->cost, 1));
-    /* NOLINTEND(clang-analyzer-core.NullDereference) */
-    return (double)stratum->member_count * claim;
+static ff_status resolve_bias(const ff_card *card, ff_stratum *stratum, ff_error *error) {
+    for (size_t k = 0; k < stratum->member_count; k++)
+        FF_TRY(ff_bias_add(&stratum->bias, card->bias, stratum->source->process,
+                           stratum->members[k].pdg, error));
+    return FF_OK;
 }
 
-static void allot(ff_plan *plan, bool unweighted) {
+/* Unweighting wants one ceiling for all. Integration wants the least error for the time: points in
+ * proportion to the deviation over the root of the cost (Neyman's allocation). */
+static void claim_by_tune(ff_stratum *stratum, bool unweighted) {
+    const ff_estimate *estimate = &stratum->tune->estimate;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a stratum has a tune. */
+    stratum->mean_pb = estimate->mean_abs_pb;
+    stratum->ceiling_pb = estimate->ceiling_pb;
+    stratum->claim = (double)stratum->member_count *
+                     (unweighted ? estimate->ceiling_pb
+                                 : estimate->deviation_pb / sqrt(fmax(estimate->cost, 1)));
+}
+
+static void share_points(ff_plan *plan) {
     const double strata = (double)plan->count;
-    const double room = FF_BLOCK * fmin(strata, unweighted ? MOST_EVENT_BLOCKS : MOST_BLOCKS);
-    const double least = unweighted ? LEAST_EVENT_POINTS : LEAST_POINTS;
+    const double room = FF_BLOCK * fmin(strata, plan->unweighted ? MOST_EVENT_BLOCKS : MOST_BLOCKS);
+    const double least = plan->unweighted ? LEAST_EVENT_POINTS : LEAST_POINTS;
     double claims = 0;
     for (size_t k = 0; k < plan->count; k++)
-        claims += points_wanted(&plan->strata[k], unweighted);
+        claims += plan->strata[k].claim;
+    plan->piece_points = plan->piece_blocks = 0;
     for (size_t k = 0; k < plan->count; k++) {
         ff_stratum *stratum = &plan->strata[k];
-        const double share = claims > 0 && isfinite(claims)
-                                 ? points_wanted(stratum, unweighted) / claims
-                                 : 1 / strata;
+        const double share = claims > 0 && isfinite(claims) ? stratum->claim / claims : 1 / strata;
         stratum->points = (size_t)fmax(least, ceil(room * share));
         stratum->points_ahead = plan->piece_points;
         plan->piece_points += stratum->points;
@@ -158,6 +165,8 @@ static void allot(ff_plan *plan, bool unweighted) {
 
 static void set_expectation(ff_plan *plan) {
     ff_estimate *all = &plan->expected;
+    double mean = 0, ceiling = 0;
+    *all = (ff_estimate){0};
     for (size_t k = 0; k < plan->count; k++) {
         const ff_stratum *stratum = &plan->strata[k];
         const ff_estimate *own = &stratum->tune->estimate;
@@ -166,17 +175,37 @@ static void set_expectation(ff_plan *plan) {
         all->sigma_pb += copies * own->sigma_pb;
         all->mean_abs_pb += copies * own->mean_abs_pb;
         all->deviation_pb = hypot(all->deviation_pb, copies * own->deviation_pb / sqrt(share));
-        all->ceiling_pb = fmax(all->ceiling_pb, copies * own->ceiling_pb / share);
+        mean += copies * stratum->mean_pb;
+        ceiling = fmax(ceiling, copies * stratum->ceiling_pb / share);
         all->cut_efficiency += share * own->cut_efficiency;
         all->cost += share * own->cost;
     }
     all->relative_spread = ff_spread(all->deviation_pb, 1, all->mean_abs_pb);
+    plan->ceiling = plan->unweighted ? ceiling : INFINITY;
+    plan->yield = plan->unweighted ? ff_share(mean, ceiling) : all->cut_efficiency;
+}
+
+ff_status ff_plan_allot(ff_plan *plan, ff_error *error) {
+    share_points(plan);
+    set_expectation(plan);
+    if (!(plan->ceiling > 0))
+        return FF_FAIL(
+            error, FF_BAD_INPUT,
+            "%s has no ceiling for unweighting; tune again, or ask for --weighted events",
+            name_of(plan->tune));
+    return FF_OK;
+}
+
+ff_status ff_plan_take_sobol(ff_plan *plan, ff_error *error) {
+    for (size_t k = 0; k < plan->count; k++)
+        FF_TRY(ff_sobol_create(plan->strata[k].source->sampler, &plan->strata[k].sobol, error));
+    return FF_OK;
 }
 
 ff_status ff_plan_make(const ff_tune *tune, const ff_options *options, bool unweighted,
                        ff_plan *plan, ff_error *error) {
     const size_t states = tune->card->state_count;
-    *plan = (ff_plan){.tune = tune};
+    *plan = (ff_plan){.tune = tune, .unweighted = unweighted};
     FF_TRY(ff_tune_check_current(tune, error));
     FF_TRY(check_function(tune, options, "integrand", tune->user_integrand, options->integrand,
                           error));
@@ -191,17 +220,13 @@ ff_status ff_plan_make(const ff_tune *tune, const ff_options *options, bool unwe
     if (plan->count == 0)
         return FF_FAIL(error, FF_EMPTY, "%s%s",
                        states > 1 ? "every final state is empty; the first: " : "", plan->empty[0]);
-    for (size_t k = 0; k < plan->count; k++)
+    for (size_t k = 0; k < plan->count; k++) {
         FF_TRY(resolve_histograms(tune->card, &plan->strata[k], error));
-    allot(plan, unweighted);
-    set_expectation(plan);
-    plan->ceiling = unweighted ? plan->expected.ceiling_pb : INFINITY;
-    if (!(plan->ceiling > 0))
-        return FF_FAIL(
-            error, FF_BAD_INPUT,
-            "%s has no ceiling for unweighting; tune again, or ask for --weighted events",
-            name_of(tune));
-    return FF_OK;
+        if (unweighted)
+            FF_TRY(resolve_bias(tune->card, &plan->strata[k], error));
+        claim_by_tune(&plan->strata[k], unweighted);
+    }
+    return ff_plan_allot(plan, error);
 }
 
 void ff_plan_release(ff_plan *plan) {
@@ -209,6 +234,8 @@ void ff_plan_release(ff_plan *plan) {
         for (size_t h = 0; plan->strata[k].entries && h < plan->tune->card->histogram_count; h++)
             ff_histogram_entries_release(&plan->strata[k].entries[h]);
         free(plan->strata[k].entries);
+        ff_bias_release(&plan->strata[k].bias);
+        ff_sobol_free(plan->strata[k].sobol);
         ff_source_free(plan->strata[k].source);
         free(plan->strata[k].members);
     }
@@ -224,6 +251,7 @@ static ff_status describe_stratum(const ff_stratum *stratum, ff_result *result, 
     ff_result_state *state = &result->states[stratum->members[0].state];
     for (size_t k = 0; k < stratum->member_count; k++)
         result->states[stratum->members[k].state].same_as = stratum->members[0].state;
+    result->unseen_pb += (double)stratum->member_count * stratum->tune->estimate.unseen_pb;
     state->tune_deviation = stratum->tune->estimate.deviation_pb;
     state->tune_mean_abs = stratum->tune->estimate.mean_abs_pb;
     double total = 0;

@@ -115,6 +115,9 @@ static const char *difference(const ff_checkpoint *saved, const ff_request *requ
         describe(&saved->request, text, DIFFERENCE_SIZE);
     else if (options->has_seed && first->seeds[0] != options->seed)
         ff_format(text, DIFFERENCE_SIZE, "seed %" PRIu64, first->seeds[0]);
+    else if (options->sequence != FF_SEQUENCE_AUTO && options->sequence != first->sequence)
+        ff_format(text, DIFFERENCE_SIZE, "--sequence %s",
+                  ff_names_at(ff_sequence_names(), first->sequence));
     else
         return NULL;
     return text;

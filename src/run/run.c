@@ -10,14 +10,17 @@
 #include "base/clock.h"
 #include "parallel/cluster.h"
 #include "parallel/team.h"
+#include "records/replicates.h"
+#include "run/bin_goals.h"
 #include "run/outputs.h"
 #include "run/resume.h"
 #include "run/start.h"
 #include "run/stopping.h"
-#include "run/unweighting.h"
+#include "run/survey.h"
 #include "run/verdict.h"
 
 #define PROGRESS_SECONDS 0.05
+#define ALMOST_DONE 0.99
 /* Two parts of a run that are this many errors apart do not differ by chance. */
 #define MOST_PULL 5.0
 #define ROUNDING 1e-9 /* all that the parts of a flat integrand differ by */
@@ -35,8 +38,11 @@ typedef struct {
     ff_checkpoint at;
 
     ff_task task;
+    bool unit_changed; /* so the task's next piece must be made again */
     ff_result *pilot;
-    double next_progress;
+    uint64_t pilot_pieces;
+    ff_bias_sums pilot_biased;
+    double next_progress, points_foreseen;
     /* When the result's times were last brought up to date. */
     double wall_mark, thread_mark;
 } run_state;
@@ -72,22 +78,41 @@ static ff_status make_piece(void *context, size_t worker, uint64_t index, ff_buf
     return ff_piece_make(&run->workers[worker], &run->task, index, out, error);
 }
 
+/* Does the task's pieces from `*done` on, which `take` adds to `result` and counts. */
+static ff_status do_task(run_state *run, ff_job job, const uint64_t *done, const ff_result *result,
+                         ff_error *error) {
+    do {
+        run->unit_changed = false;
+        run->task.exponent = result->exponent;
+        FF_TRY(ff_team_run(run->team, &job, *done,
+                           ff_plan_pieces(&run->plan, run->task.points) - *done, error));
+    } while (run->unit_changed);
+    return FF_OK;
+}
+
 static ff_status take_pilot_piece(void *context, uint64_t index, const void *data, size_t size,
                                   bool *stop, ff_error *error) {
-    (void)index, (void)size, (void)stop;
+    (void)size;
     run_state *run = context;
     const ff_piece piece = ff_piece_view(data);
+    if ((*stop = run->unit_changed = ff_piece_changes_unit(&piece, run->pilot)))
+        return FF_OK;
+    ff_piece_add_to(&piece, &run->plan, run->pilot);
+    run->pilot_pieces = index + 1;
+    run->pilot_biased.kept += piece.biased.kept;
+    run->pilot_biased.largest_weight =
+        fmax(run->pilot_biased.largest_weight, piece.biased.largest_weight);
+    run->at.result->cpu_seconds += piece.cpu_seconds;
     const ff_request request = {.points = run->task.points};
     double progress;
-    ff_piece_add_to(&piece, &run->plan, run->pilot);
-    run->at.result->cpu_seconds += piece.cpu_seconds;
     FF_TRY(ff_stopping_progress(&request, &run->plan, run->pilot, &progress, error));
     show_progress(run, "normalising", progress);
     return FF_OK;
 }
 
 /* The mean weight of a file's events must be the cross section. So an unweighted event stands for
- * the mean of min(|w|, ceiling), and a weighted one for w times the share of points written. */
+ * the mean of min(|w| bias, ceiling) over its own bias, and a weighted one for w times the share of
+ * points written. */
 static ff_status run_pilot(run_state *run, bool goes_on, ff_error *error) {
     const uint64_t points = ff_stopping_pilot_points(&run->at.request, &run->plan);
     const uint64_t seed = run->at.result->seeds[0];
@@ -98,8 +123,8 @@ static ff_status run_pilot(run_state *run, bool goes_on, ff_error *error) {
                           .variations = ff_outputs_state_variations(&run->at)};
     FF_TRY(ff_cluster_agree(run->options.cluster,
                             ff_plan_result(&run->plan, seed, &run->pilot, error), error));
-    FF_TRY(ff_team_run(run->team, &(ff_job){make_piece, take_pilot_piece, run}, 0,
-                       ff_plan_pieces(&run->plan, points), error));
+    FF_TRY(do_task(run, (ff_job){make_piece, take_pilot_piece, run}, &run->pilot_pieces, run->pilot,
+                   error));
     const ff_totals totals = ff_result_totals(run->pilot);
     if (totals.nonzero == 0)
         return FF_FAIL(error, FF_EMPTY,
@@ -108,19 +133,23 @@ static ff_status run_pilot(run_state *run, bool goes_on, ff_error *error) {
     /* A run that goes on keeps the weights that its first events have. */
     if (goes_on)
         return FF_OK;
-    const bool weighted = run->at.request.weighted;
-    const double unit =
-        weighted ? (double)totals.nonzero / (double)points : totals.mean_abs - totals.excess;
-    run->at.pilot = (ff_pilot){.sigma = totals.sigma,
-                               .error = totals.error,
-                               .max_weight = weighted ? unit * totals.max_abs : unit,
-                               .unit_weight = unit};
+    double unit = totals.mean_abs - totals.excess, largest = 1;
+    if (run->at.request.weighted) {
+        unit = (double)totals.nonzero / (double)points;
+        largest = totals.max_abs;
+    } else if (ff_plan_is_biased(&run->plan)) {
+        unit = run->pilot_biased.kept / (double)points;
+        largest = run->pilot_biased.largest_weight;
+    }
+    run->at.pilot = (ff_pilot){totals.sigma, totals.error, unit * largest, unit};
     return FF_OK;
 }
 
 static ff_status measure_progress(const run_state *run, double *progress, ff_error *error) {
     const ff_checkpoint *at = &run->at;
     ff_result *whole = NULL;
+    if (at->request.precision > 0)
+        ff_replicates_set_errors(at->result);
     if (at->earlier)
         FF_TRY(ff_start_join(at, &whole, error));
     const ff_status status =
@@ -135,6 +164,8 @@ static ff_status take_piece(void *context, uint64_t index, const void *data, siz
     run_state *run = context;
     ff_checkpoint *at = &run->at;
     const ff_piece piece = ff_piece_view(data);
+    if ((*stop = run->unit_changed = ff_piece_changes_unit(&piece, at->result)))
+        return FF_OK;
     if (run->task.hand_out)
         FF_TRY(ff_piece_hand_out(&piece, &run->options, error));
     const uint64_t events_before = at->result->events.count;
@@ -147,8 +178,12 @@ static ff_status take_piece(void *context, uint64_t index, const void *data, siz
     at->result->cpu_seconds += piece.cpu_seconds;
     at->pieces = index + 1;
 
-    double progress;
-    FF_TRY(measure_progress(run, &progress, error));
+    const double points = (double)at->result->points;
+    double progress = fmin(ff_share(points, run->points_foreseen), ALMOST_DONE);
+    if (ff_stopping_is_due(&at->request, at->result, at->pieces)) {
+        FF_TRY(measure_progress(run, &progress, error));
+        run->points_foreseen = ff_share(points, progress);
+    }
     *stop = at->finished = progress >= 1;
     show_progress(run, run->task.events ? "generating" : "integrating", progress);
     return !*stop && ff_outputs_save_is_due(&run->outputs) ? save(run, error) : FF_OK;
@@ -167,8 +202,7 @@ static ff_status run_pieces(run_state *run, ff_error *error) {
                           .hand_out = run->options.on_points,
                           .unit_weight = at->pilot.unit_weight};
     memcpy(run->task.writes, at->request.writes, sizeof run->task.writes);
-    const uint64_t left = ff_plan_pieces(&run->plan, run->task.points) - at->pieces;
-    return ff_team_run(run->team, &(ff_job){make_piece, take_piece, run}, at->pieces, left, error);
+    return do_task(run, (ff_job){make_piece, take_piece, run}, &at->pieces, at->result, error);
 }
 
 static ff_status make_plan(run_state *run, ff_error *error) {
@@ -191,6 +225,13 @@ static void say_notes(const run_state *run, bool goes_on) {
         if (result->states[k].empty)
             ff_say(options, FF_NOTE, "%s counts as 0: %s", name, result->states[k].empty);
     }
+    if (ff_plan_is_biased(&run->plan) && !ff_tune_suits_bias(run->tune))
+        ff_say(options, FF_NOTE,
+               "the tune was not made for this bias; tuning with it in the card would save points");
+    if (ff_card_has_precise_bins(run->card) && !ff_tune_suits_bins(run->tune))
+        ff_say(options, FF_NOTE,
+               "the tune was not made for the precision of these histograms; tuning with them in "
+               "the card would save points");
     if (options->weighted && !run->at.request.weighted)
         ff_say(options, FF_NOTE, "--weighted does nothing without --events or an event file");
     if (goes_on || run->at.earlier)
@@ -218,7 +259,12 @@ static ff_status start(run_state *run, ff_error *error) {
     run->thread_mark = ff_thread_seconds();
     FF_TRY(ff_team_create(options, &run->team, error));
     FF_TRY(ff_cluster_agree(options->cluster, make_plan(run, error), error));
+    const double precision = run->at.request.precision;
+    FF_TRY(ff_survey(&run->plan, precision > 0 ? precision : FF_DEFAULT_PRECISION, options,
+                     run->team, error));
     FF_TRY(ff_start(&run->plan, options, &run->at, &goes_on, error));
+    if (run->at.result->replicates)
+        FF_TRY(ff_cluster_agree(options->cluster, ff_plan_take_sobol(&run->plan, error), error));
     say_notes(run, goes_on);
 
     ff_result *result = run->at.result;
@@ -280,6 +326,7 @@ static ff_status warn_if_parts_disagree(const ff_checkpoint *at, ff_result *whol
 }
 
 static ff_status make_result(ff_checkpoint *at, ff_result **result, ff_error *error) {
+    ff_replicates_end(at->result);
     if (at->earlier) {
         FF_TRY(ff_start_join(at, result, error));
     } else {
@@ -310,6 +357,8 @@ static ff_status run_to_the_end(run_state *run, ff_result **result, ff_error *er
     FF_TRY(run->at.finished ? repeat_finished(run, error) : work(run, error));
     FF_TRY(ff_cluster_agree(options->cluster, make_result(&run->at, result, error), error));
     ff_verdict_say(*result, options);
+    if (run->at.finished)
+        ff_bins_note_shortfall(*result, run->at.request.precision > 0, options);
     return FF_OK;
 }
 

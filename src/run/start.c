@@ -10,7 +10,10 @@
 
 #include "base/random.h"
 #include "parallel/cluster.h"
+#include "records/replicates.h"
 #include "run/histogram.h"
+#include "run/merge.h"
+#include "run/stopping.h"
 
 /* Gives every rank the `size` bytes of rank 0. */
 static ff_status share(const ff_options *options, ff_status status, void *data, size_t size,
@@ -53,7 +56,7 @@ uint64_t ff_start_points(const ff_checkpoint *at) {
 
 ff_status ff_start_join(const ff_checkpoint *at, ff_result **whole, ff_error *error) {
     const ff_result *const parts[] = {at->earlier, at->result};
-    FF_TRY(ff_result_merge(parts, FF_COUNT(parts), whole, error));
+    FF_TRY(ff_result_add_up(parts, FF_COUNT(parts), whole, error));
     /* The later seed follows from the first, so the run is known by that alone. */
     (*whole)->seed_count = 1;
     return FF_OK;
@@ -75,6 +78,7 @@ static bool has_pieces_of(const ff_checkpoint *at, const ff_plan *plan, const ff
 }
 
 static ff_status set_aside(ff_checkpoint *at, ff_error *error) {
+    ff_replicates_end(at->result);
     if (at->earlier) {
         ff_result *whole;
         FF_TRY(ff_start_join(at, &whole, error));
@@ -135,6 +139,9 @@ ff_status ff_start(const ff_plan *plan, const ff_options *options, ff_checkpoint
         status = place(plan, options->checkpoint, &fresh, at, error);
     }
     *goes_on = fresh != NULL;
+    if (status == FF_OK && !*goes_on && !at->earlier &&
+        ff_request_takes_sobol(&at->request, options, plan))
+        status = ff_replicates_start(at->result, error);
     ff_result_free(fresh);
     return ff_cluster_agree(options->cluster, status, error);
 }

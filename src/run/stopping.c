@@ -8,11 +8,22 @@
 #include <inttypes.h>
 #include <math.h>
 
-#define DEFAULT_PRECISION 1e-3
+#include "records/replicates.h"
+#include "run/bin_goals.h"
+#include "run/verdict.h"
+
 #define FINEST_PRECISION 1e-9
 /* The share of the points that the tune foresees which a run must draw. It is below 1 since the
  * tune's spread has an error too. */
 #define TUNE_FLOOR 0.8
+/* Sobol' points need fewer than the tune foresees. They must draw as many as it was measured on. */
+#define SOBOL_FLOOR 0x1p18
+/* They pay from about so many points of one state on. Their replicates take memory and room in a
+ * checkpoint, so unasked they keep no more than so many numbers. */
+#define SOBOL_PAYS_FROM 0x1p20
+#define MOST_REPLICATE_NUMBERS 0x1p20
+/* A run whose variance rests on a few points goes on to at most this many times its length. */
+#define MOST_OVERTIME 2.0
 /* Where weights cancel, a run gives up once its error is this share of the precision asked for,
  * taken of the mean |w|, and the cross section is still within so many errors of zero. */
 #define CANCELLED_SHARE 0.3
@@ -47,7 +58,7 @@ ff_status ff_request_from(const ff_options *options, ff_request *request, ff_err
         return FF_FAIL(error, FF_BAD_INPUT,
                        "a run stops by one rule; give only one of points, precision and events");
     if (rules == 0)
-        request->precision = DEFAULT_PRECISION;
+        request->precision = FF_DEFAULT_PRECISION;
     if (request->precision != 0 &&
         !(request->precision >= FINEST_PRECISION && request->precision <= 1))
         return FF_FAIL(error, FF_BAD_INPUT,
@@ -61,6 +72,12 @@ ff_status ff_request_from(const ff_options *options, ff_request *request, ff_err
     if (options->pythia && !options->event_files[FF_EVENT_LHE])
         return FF_FAIL(error, FF_BAD_INPUT,
                        "the Pythia settings are for a Les Houches file; ask for one too");
+    if (options->sequence > FF_SEQUENCE_SOBOL)
+        return FF_FAIL(error, FF_BAD_INPUT, "the sequence is none of auto, random and sobol");
+    if (options->sequence == FF_SEQUENCE_SOBOL && ff_request_has_events(request))
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "events must be independent, and Sobol' points are not; leave out "
+                       "--sequence sobol, or the events");
     request->weighted = options->weighted && ff_request_has_events(request);
     return FF_OK;
 }
@@ -81,10 +98,36 @@ static double points_for(const ff_plan *plan, double precision) {
     return squared(plan->expected.relative_spread / precision);
 }
 
-/* The events that the tune expects of a point. */
-static double expected_yield(const ff_plan *plan) {
-    return isinf(plan->ceiling) ? plan->expected.cut_efficiency
-                                : plan->expected.mean_abs_pb / plan->ceiling;
+bool ff_request_takes_sobol(const ff_request *request, const ff_options *options,
+                            const ff_plan *plan) {
+    if (options->sequence != FF_SEQUENCE_AUTO)
+        return options->sequence == FF_SEQUENCE_SOBOL;
+    const ff_card *card = plan->tune->card;
+    const size_t sums = (1 + card->variation_count) * (card->state_count + ff_card_bin_count(card));
+    if (ff_request_has_events(request) || options->on_points ||
+        (double)sums * FF_REPLICATES > MOST_REPLICATE_NUMBERS)
+        return false;
+    const double points =
+        request->points > 0 ? (double)request->points : points_for(plan, request->precision);
+    double typical_share = 0;
+    for (size_t k = 0; k < plan->count; k++)
+        typical_share += squared((double)plan->strata[k].points / (double)plan->piece_points);
+    return typical_share * points >= SOBOL_PAYS_FROM;
+}
+
+/* Whether all but the first `bits` binary digits of `count` are 0. */
+static bool is_round(uint64_t count, unsigned bits) {
+    return count / (count & -count) >> bits == 0;
+}
+
+/* Replicates are judged when all are equally long, and only four times an octave: a run that looked
+ * all the time would stop whenever their scatter happened to be low. Bins take time to look at. */
+bool ff_stopping_is_due(const ff_request *request, const ff_result *result, uint64_t pieces) {
+    if (request->precision == 0)
+        return true;
+    if (result->replicates)
+        return pieces % FF_REPLICATES == 0 && is_round(pieces, 3);
+    return !ff_card_has_precise_bins(result->card) || is_round(pieces, 5);
 }
 
 static ff_status check_prospects(const ff_request *request, const ff_plan *plan,
@@ -104,8 +147,8 @@ static ff_status check_prospects(const ff_request *request, const ff_plan *plan,
         return FF_FAIL(error, FF_EMPTY, "none of %" PRIu64 " points %s", result->points, why);
     }
     const double yield = ff_share(totals->mean_abs, plan->ceiling);
-    if (request->events > 0 && !request->weighted && points >= YIELD_POINTS &&
-        totals->nonzero > 0 && yield < HOPELESS_YIELD * expected_yield(plan))
+    if (request->events > 0 && !request->weighted && !ff_plan_is_biased(plan) &&
+        points >= YIELD_POINTS && totals->nonzero > 0 && yield < HOPELESS_YIELD * plan->yield)
         return FF_FAIL(error, FF_BAD_INPUT,
                        "only one point in %.2g would become an event: the weights are far below "
                        "the tune's; tune again with this integrand and these cuts",
@@ -120,9 +163,15 @@ static double precision_progress(double precision, const ff_plan *plan, const ff
     double allowed = precision * fabs(totals->sigma);
     if (fabs(totals->sigma) < CANCELLED_ERRORS * totals->error)
         allowed = fmax(allowed, CANCELLED_SHARE * precision * totals->mean_abs);
-    const double least_points = fmax(1, TUNE_FLOOR * points_for(plan, precision));
-    const double by_error = totals->error > 0 ? squared(allowed / totals->error) : 1;
-    return fmin(by_error, (double)result->points / least_points);
+    const double points = (double)result->points, foreseen = points_for(plan, precision);
+    const double least_points =
+        fmin(fmax(1, TUNE_FLOOR * foreseen), result->replicates ? SOBOL_FLOOR : INFINITY);
+    const double by_error = totals->error > 0 ? squared(allowed / totals->error) : INFINITY;
+    double progress = fmin(by_error, points / least_points);
+    if (ff_variance_is_unsure(result, totals))
+        progress = fmin(progress, points / (MOST_OVERTIME * fmax(least_points, points / by_error)));
+    const double for_bins = ff_bins_points_wanted(result, foreseen);
+    return for_bins > 0 ? fmin(progress, points / for_bins) : progress;
 }
 
 /* Exactly 1 at the goal, and below 1 before it, however large the counts. */
@@ -149,9 +198,9 @@ uint64_t ff_stopping_pilot_points(const ff_request *request, const ff_plan *plan
     const double coarsest = 2e-3, short_nanoseconds = 4e8, most_points = 0x1p23;
     double events = (double)request->events;
     if (request->points > 0)
-        events = (double)request->points * expected_yield(plan);
+        events = (double)request->points * plan->yield;
     else if (request->precision > 0)
-        events = points_for(plan, request->precision) * expected_yield(plan);
+        events = points_for(plan, request->precision) * plan->yield;
     const double wanted = points_for(plan, 0.5 / sqrt(fmax(events, 1)));
     const double affordable = short_nanoseconds / fmax(plan->expected.cost, 100);
     const double points = fmax(points_for(plan, coarsest), fmin(wanted, affordable));

@@ -12,6 +12,15 @@ ff_status ff_request_from(const ff_options *options, ff_request *request, ff_err
 bool ff_request_needs_weights(const ff_request *request);
 bool ff_request_has_events(const ff_request *request);
 
+/* The precision of a run that names no rule. */
+#define FF_DEFAULT_PRECISION 1e-3
+
+/* Whether a run that begins is to take Sobol' points. */
+bool ff_request_takes_sobol(const ff_request *request, const ff_options *options,
+                            const ff_plan *plan);
+
+/* Whether a run is to be judged after so many pieces. Between those times it cannot end. */
+bool ff_stopping_is_due(const ff_request *request, const ff_result *result, uint64_t pieces);
 /* How far the run has come: 1 or more when it is done. A run that can never get there fails. */
 ff_status ff_stopping_progress(const ff_request *request, const ff_plan *plan,
                                const ff_result *result, double *progress, ff_error *error);

@@ -1,5 +1,6 @@
 /* Unweighting by rejection. A point becomes an event with probability |w| / ceiling; one above the
- * ceiling always does, and keeps the ratio as its weight, so that nothing is clipped.
+ * ceiling always does, and keeps the ratio as its weight, so that nothing is clipped. With a bias,
+ * |w| is multiplied by it first, and the event's weight divided by it.
  *
  * A block comes sorted by topology, and a piece by stratum. Each point therefore gets a slot: its
  * place among those drawn, shuffled over the piece if there are several strata. Events go out by
@@ -37,6 +38,7 @@ struct ff_unweighter {
     unsigned by_place[FF_BLOCK], picked[FF_BLOCK];
     const ff_stratum_state *member[FF_BLOCK];
     double weight[FF_BLOCK];
+    double bias[FF_BLOCK], left[FF_BLOCK], state_bias[FF_BLOCK]; /* see choose_by_bias */
     uint64_t places[FF_BLOCK];
     double drawn[2][FF_BLOCK], uniforms[FF_BLOCK * FF_LABEL_UNIFORMS];
     ff_event_labels labels[FF_BLOCK];
@@ -127,6 +129,7 @@ static void draw_pairs(ff_unweighter *unweighter, const ff_draw *draw, uint32_t 
  * to one of the states that share it. Returns how many. */
 static size_t pick(ff_unweighter *unweighter, const ff_draw *draw, const ff_block *block,
                    double ceiling, bool zeros_too) {
+    const double *bias = ceiling > 0 ? draw->bias : NULL;
     const ff_stratum *stratum = draw->stratum;
     const double copies = (double)stratum->member_count;
     for (size_t place = 0; place < block->drawn; place++) {
@@ -145,7 +148,7 @@ static size_t pick(ff_unweighter *unweighter, const ff_draw *draw, const ff_bloc
         const unsigned i = unweighter->by_place[place];
         if (i == NO_POINT || (block->weight[i] == 0 && !zeros_too))
             continue;
-        const double weight = copies * draw->scale * block->weight[i];
+        const double weight = copies * draw->scale * block->weight[i] * (bias ? bias[i] : 1);
         const size_t member = by_chance ? (size_t)(unweighter->drawn[1][place] * copies) : 0;
         unweighter->picked[count] = i;
         unweighter->weight[count] = weight;
@@ -153,6 +156,32 @@ static size_t pick(ff_unweighter *unweighter, const ff_draw *draw, const ff_bloc
         count += !by_chance || fabs(weight) >= unweighter->drawn[0][place] * ceiling;
     }
     return count;
+}
+
+/* Gives each picked point its bias. The states that share a point may differ in theirs, and then
+ * each gets the point in proportion to its own. */
+static ff_status choose_by_bias(ff_unweighter *unweighter, const ff_draw *draw,
+                                const ff_block *block, size_t count, ff_error *error) {
+    const ff_stratum *stratum = draw->stratum;
+    const ff_source *source = stratum->source;
+    for (size_t k = 0; k < count; k++) {
+        const unsigned i = unweighter->picked[k];
+        unweighter->bias[k] = draw->bias[i];
+        unweighter->left[k] =
+            unweighter->drawn[1][block->place[i]] * (double)stratum->member_count * draw->bias[i];
+    }
+    for (size_t m = 0; stratum->bias.differs && m < stratum->member_count; m++) {
+        FF_TRY(ff_bias_of_state(&stratum->bias, m, source->process, source->simd, &block->lab,
+                                unweighter->state_bias, error));
+        for (size_t k = 0; k < count; k++) {
+            if (unweighter->left[k] < 0)
+                continue;
+            unweighter->member[k] = &stratum->members[m];
+            unweighter->bias[k] = unweighter->state_bias[unweighter->picked[k]];
+            unweighter->left[k] -= unweighter->bias[k];
+        }
+    }
+    return FF_OK;
 }
 
 /* The labels of the picked points, or NULL if the integrand gives none. Only files need more than
@@ -206,6 +235,8 @@ static inline void move_to(ff_unweighter *unweighter, const ff_block *block,
                          : fabs(found) > ceiling ? found / ceiling
                                                  : copysign(1, found);
     event->weight = units * unweighter->task->unit_weight;
+    if (ff_plan_is_biased(unweighter->task->plan))
+        event->weight /= unweighter->bias[k];
     for (size_t v = 0; v < block->variation_count; v++)
         unweighter->varied[v] = event->weight * (ff_block_varied(block, v)[i] / block->weight[i]);
     event->pdg = unweighter->member[k]->pdg;
@@ -268,10 +299,12 @@ static void shuffle_arrays(ff_unweighter *unweighter, size_t count) {
     }
 }
 
-void ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const ff_draw *draw,
-                          const ff_block *block, ff_buffer *text) {
+ff_status ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const ff_draw *draw,
+                               const ff_block *block, ff_buffer *text, ff_error *error) {
     const double ceiling = task->plan->ceiling;
     const size_t count = pick(unweighter, draw, block, isinf(ceiling) ? 0 : ceiling, false);
+    if (draw->bias && count > 0)
+        FF_TRY(choose_by_bias(unweighter, draw, block, count, error));
     for (size_t k = 0; k < count; k++) {
         const uint32_t slot = slot_of(unweighter, draw, block, k);
         unweighter->is_event[slot] = true;
@@ -282,7 +315,7 @@ void ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const 
     }
     const bool writes = ff_writes_events(task->writes);
     if (count == 0 || (!writes && !task->event_arrays))
-        return;
+        return FF_OK;
     const ff_event_labels *labels = label(unweighter, draw, block, count, writes);
     ff_event event = blank_event(unweighter, draw, block, labels);
     for (size_t k = 0; writes && k < count; k++) {
@@ -292,6 +325,7 @@ void ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const 
     unweighter->piece = text;
     if (task->event_arrays)
         write_arrays(unweighter, draw, block, labels, count);
+    return FF_OK;
 }
 
 void ff_unweighter_end_piece(ff_unweighter *unweighter, size_t points,

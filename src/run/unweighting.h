@@ -2,7 +2,8 @@
 #ifndef FF_RUN_UNWEIGHTING_H
 #define FF_RUN_UNWEIGHTING_H
 
-#include "run/piece.h"
+#include "run/block.h"
+#include "run/task.h"
 
 enum { FF_POINT_DOUBLES = 4 * FF_PARTICLES }; /* in an ff_batch */
 
@@ -13,6 +14,7 @@ typedef struct {
     uint64_t number;
     size_t points_ahead; /* those that the piece drew before it */
     double scale;        /* the piece's points over the stratum's */
+    const double *bias;  /* at each of its points, the mean over the stratum's states; or NULL */
 } ff_draw;
 
 /* One thread's scratch. */
@@ -26,8 +28,8 @@ void ff_unweighter_free(ff_unweighter *unweighter);
  * text. */
 void ff_unweighter_start_piece(ff_unweighter *unweighter, const ff_task *task, uint64_t index,
                                size_t points);
-void ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const ff_draw *draw,
-                          const ff_block *block, ff_buffer *text);
+ff_status ff_unweighter_events(ff_unweighter *unweighter, const ff_task *task, const ff_draw *draw,
+                               const ff_block *block, ff_buffer *text, ff_error *error);
 void ff_unweighter_end_piece(ff_unweighter *unweighter, size_t points,
                              ff_buffer sections[FF_SECTIONS]);
 

@@ -6,9 +6,11 @@
 
 #include "card/model_warnings.h"
 #include "records/result_bins.h"
+#include "run/verdict_variations.h"
 
 #define MOST_SPREAD_RATIO 1.5
 #define MOST_OVERWEIGHT_SHARE 0.01
+#define MOST_UNSEEN_SHARE 1e-3
 
 typedef void (*check)(const ff_result *result, const ff_totals *totals, ff_buffer *warning);
 
@@ -22,7 +24,7 @@ static void nonfinite(const ff_result *result, const ff_totals *totals, ff_buffe
 }
 
 static void few_points(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
-    if (totals->nonzero < FF_FEW_POINTS || totals->error > 1.1 * totals->sample_error)
+    if (totals->nonzero < FF_FEW_POINTS || totals->plain_error > 1.1 * totals->sample_error)
         ff_buffer_printf(warning,
                          "%" PRIu64 " of %" PRIu64 " points had a weight other than 0, too few to "
                          "measure the error, so the tune's spread bounds it; draw more points",
@@ -35,8 +37,12 @@ static bool spread_is_known(const ff_result *result, const ff_totals *totals) {
                FF_FLAT_SPREAD;
 }
 
+bool ff_variance_is_unsure(const ff_result *result, const ff_totals *totals) {
+    return spread_is_known(result, totals) && totals->variance_points < FF_LEAST_VARIANCE_POINTS;
+}
+
 static void heavy_tail(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
-    if (spread_is_known(result, totals) && totals->variance_points < FF_LEAST_VARIANCE_POINTS)
+    if (ff_variance_is_unsure(result, totals))
         ff_buffer_printf(warning,
                          "the variance rests on a few points (about %.0f; the largest weight is "
                          "%.3g times the mean), so the error bar is itself uncertain; draw more "
@@ -57,6 +63,15 @@ static void above_tune(const ff_result *result, const ff_totals *totals, ff_buff
                          user_code ? "made without this run's own functions; tune again with them "
                                      "and with more points"
                                    : "edited; tune again with more --points");
+}
+
+static void unseen_region(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    if (result->unseen_pb > fmax(totals->error, MOST_UNSEEN_SHARE * fabs(totals->sigma)))
+        ff_buffer_printf(warning,
+                         "a region of up to %.2g pb may have escaped the tuner's search, since the "
+                         "cuts keep so little of what it can see; state the cut in the card, or "
+                         "limits that enclose it, or tune with more points",
+                         result->unseen_pb);
 }
 
 static void cancelling(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
@@ -89,8 +104,8 @@ static void overweight(const ff_result *result, const ff_totals *totals, ff_buff
                          result->events.overweight, 100 * share);
 }
 
-static const check checks[] = {nonfinite,  few_points,   heavy_tail, above_tune,
-                               cancelling, decay_window, overweight};
+static const check checks[] = {nonfinite,     few_points, heavy_tail,   above_tune,
+                               unseen_region, cancelling, decay_window, overweight};
 
 static void add_model_warnings(ff_result *result) {
     ff_model_warnings model;

@@ -1,8 +1,9 @@
 /* Whether a variation is too far from the tune to be trusted. Its weights show a broad change. They
  * cannot show a narrow peak that no point has met, so the peaks are compared in the models. */
+#include "run/verdict_variations.h"
+
 #include "amplitude/poles.h"
 #include "card/variations.h"
-#include "run/verdict.h"
 
 /* A variation may make the points this many times less effective: its mean squared weight, over its
  * squared mean, may be so many times the main one's. Beyond that, the tail of its weights is
@@ -90,8 +91,8 @@ static bool judge_weights(const ff_result *result, const ff_totals *totals, size
                           char *reason, size_t size) {
     const ff_varied varied = ff_result_varied(result, variation);
     const double points = (double)result->points;
-    const double spread = ff_spread(varied.value.error, points, varied.mean_abs);
-    const double main_spread = ff_spread(totals->error, points, totals->mean_abs);
+    const double spread = ff_spread(varied.plain_error, points, varied.mean_abs);
+    const double main_spread = ff_spread(totals->plain_error, points, totals->mean_abs);
     if (totals->nonzero < FF_FEW_POINTS || spread <= FF_FLAT_SPREAD)
         return false;
     if (1 + squared(spread) > MOST_LOSS * (1 + squared(main_spread)))

@@ -246,6 +246,10 @@ double ff_lookup_cost(const ff_lane_group *group); /* of one shape */
 FF_KERNEL_DECLARE(void, ff_pick_cells,
                   (const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
                    ff_scratch *scratch, ff_draws *draws));
+/* With enlarged limits, draws anew the masses of forks that fell outside their domain. */
+FF_KERNEL_DECLARE(void, ff_keep_to_polygons,
+                  (const ff_sampler *sampler, ff_stream stream, uint64_t block, size_t count,
+                   ff_draws *draws));
 /* Turns the picks of points first to first + count - 1, all of one channel, into momenta. It may
  * overwrite the few points that follow. */
 FF_KERNEL_DECLARE(void, ff_build_points,

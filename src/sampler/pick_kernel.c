@@ -114,6 +114,15 @@ static void keep_to_polygon(const ff_sampler *sampler, const ff_channel *channel
             pick_side(sampler, draws->branch[i], slot, sides[slot], first[slot], second[slot]);
 }
 
+void FF_KERNEL(ff_keep_to_polygons)(const ff_sampler *sampler, ff_stream stream, uint64_t block,
+                                    size_t count, ff_draws *draws) {
+    for (size_t i = 0; sampler->enlarged && i < count; i++) {
+        const ff_channel *channel = &sampler->channels[sampler->branches[draws->branch[i]].channel];
+        if (channel->topology.fork)
+            keep_to_polygon(sampler, channel, stream, block, i, draws);
+    }
+}
+
 void FF_KERNEL(ff_pick_cells)(const ff_sampler *sampler, ff_stream stream, uint64_t block,
                               size_t count, ff_scratch *scratch, ff_draws *draws) {
     allot(sampler, stream, block, count, scratch, draws);
@@ -133,8 +142,6 @@ void FF_KERNEL(ff_pick_cells)(const ff_sampler *sampler, ff_stream stream, uint6
                 for (size_t i = 0; i < size; i += FF_LANES)
                     ff_store(draws->turn + first + i, 2.0 * ff_load(which + i));
         }
-        if (sampler->enlarged && channel->topology.fork)
-            for (size_t i = first; i < first + size; i++)
-                keep_to_polygon(sampler, channel, stream, block, i, draws);
     }
+    FF_KERNEL(ff_keep_to_polygons)(sampler, stream, block, count, draws);
 }

@@ -104,7 +104,7 @@ static void assert_refused(const char *old, const char *new, const char *message
 
 static void refuses_a_newer_or_damaged_result(void **state) {
     (void)state;
-    assert_refused("\"version\": 1", "\"version\": 3", "newer");
+    assert_refused("\"version\": 1", "\"version\": 4", "newer");
     assert_refused("\"sigma_pb\": 0", "\"sigma_pb\": 9", "the raw sums give");
     assert_refused("\"sum_abs\"", "\"sum_xyz\"", "sum_abs");
     assert_refused("\"state\": 0", "\"state\": 1", "branches[0].state");

@@ -2,6 +2,7 @@
 #include "support/runs.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "records/tune.h"
 #include "support/scratch.h"
@@ -139,8 +140,79 @@ static void is_not_mixed_up_with_a_run_without_it(void **state) {
     ff_tune_free(tune);
 }
 
+static int count_down(void *user) {
+    return (*(int *)user)-- == 0;
+}
+
+/* A run that is interrupted and resumed, merged with one that is not, and read back. */
+static cJSON *scaled_by(const ff_tune *tune, double factor, ff_sequence sequence) {
+    ff_error error;
+    ff_result *parts[2], *merged, *read;
+    ff_options options = with_factor(1, constant, &factor);
+    options.sequence = sequence;
+    options.points = 3000;
+    parts[0] = runs_run(tune, &options);
+    options.seed = 2;
+    options.points = 70000;
+    options.checkpoint = "scaled.checkpoint";
+    ff_options_on_interrupt(&options, count_down, &(int){4});
+    assert_int_equal(ff_run(tune, &options, &parts[1], &error), FF_INTERRUPTED);
+    ff_result_free(parts[1]);
+    parts[1] = runs_run(tune, &options);
+    assert_int_equal(remove(options.checkpoint), 0);
+    assert_ok(ff_result_merge((const ff_result *const *)parts, 2, &merged, &error));
+    assert_ok(ff_result_write(merged, "scaled.json", &error));
+    assert_ok(ff_result_read("scaled.json", &read, &error));
+    cJSON *tree = runs_json(read);
+    ff_result *const all[] = {parts[0], parts[1], merged, read};
+    for (size_t k = 0; k < FF_COUNT(all); k++)
+        ff_result_free(all[k]);
+    return tree;
+}
+
+static void any_size_scales_the_errors_alike(void **state) {
+    (void)state;
+    static const char *const in_pb[] = {"sigma_pb",
+                                        "error_pb",
+                                        "states.0.error_pb",
+                                        "histograms.0.sigma_pb.0",
+                                        "histograms.0.error_pb.1",
+                                        "variations.0.error_pb",
+                                        "variations.0.histograms.0.error_pb.1"};
+    static const char *const plain[] = {
+        "relative_spread",          "mean_over_max",
+        "branches.0.share",         "branches.0.variance",
+        "variations.0.ratio_error", "variations.0.histograms.0.ratio_error.1"};
+    static const double factors[] = {1e-170, 1e170, 1e-300, 1e290};
+    ff_tune *tune =
+        runs_tune(RUNS_CC10 ", \"variations\": [{\"name\": \"v\", \"model\": {\"w_mass\": 80.5}}], "
+                            "\"histograms\": [{\"name\": \"e\", \"of\": \"u\", \"observable\": "
+                            "\"energy\", \"bins\": 2, \"min\": 0, \"max\": 90}]}",
+                  NULL);
+    for (ff_sequence sequence = FF_SEQUENCE_RANDOM; sequence <= FF_SEQUENCE_SOBOL; sequence++) {
+        cJSON *one = scaled_by(tune, 1, sequence);
+        for (size_t f = 0; f < FF_COUNT(factors); f++) {
+            cJSON *scaled = scaled_by(tune, factors[f], sequence);
+            for (size_t k = 0; k < FF_COUNT(in_pb); k++)
+                assert_near(runs_number(scaled, "%s", in_pb[k]) / factors[f] /
+                                runs_number(one, "%s", in_pb[k]),
+                            1, 1e-8);
+            for (size_t k = 0; k < FF_COUNT(plain); k++)
+                assert_near(runs_number(scaled, "%s", plain[k]) / runs_number(one, "%s", plain[k]),
+                            1, 1e-8);
+            assert_true(cJSON_IsTrue(runs_at(scaled, "histograms.0.reliable.1")));
+            assert_int_equal(cJSON_GetArraySize(runs_at(scaled, "warnings")),
+                             cJSON_GetArraySize(runs_at(one, "warnings")));
+            cJSON_Delete(scaled);
+        }
+        cJSON_Delete(one);
+    }
+    ff_tune_free(tune);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_size_scales_the_errors_alike),
         cmocka_unit_test(keeps_the_decay_window),
         cmocka_unit_test(keeps_the_search_for_divergences),
         cmocka_unit_test(keeps_helicities_and_resonances),

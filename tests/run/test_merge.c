@@ -1,6 +1,7 @@
 /* Merging results. */
 #include "support/runs.h"
 
+#include "records/tune.h"
 #include "support/scratch.h"
 
 #define HISTOGRAMS                                                                                 \
@@ -81,10 +82,88 @@ static void refuses_another_card(void **state) {
     ff_result_free(heavier);
 }
 
+static int constant(const ff_batch *batch, double *factors, void *user) {
+    for (size_t i = 0; i < batch->count; i++)
+        factors[i] = *(const double *)user;
+    return 0;
+}
+
+/* Keeps the points whose first fermion is harder than the second, or the others. */
+static int one_half(const ff_batch *batch, int *keep, void *user) {
+    for (size_t i = 0; i < batch->count; i++)
+        keep[i] = (batch->momenta[(i * 6 + 4) * 4] > batch->momenta[(i * 6 + 5) * 4]) ==
+                  *(const bool *)user;
+    return 0;
+}
+
+static bool disagree(ff_result **results, size_t count, const char *part) {
+    ff_error error;
+    ff_result *merged, *again;
+    assert_ok(ff_result_merge((const ff_result *const *)results, count, &merged, &error));
+    const bool warns = runs_warns(merged, "the merged results disagree");
+    assert_true(!warns || runs_warns(merged, part));
+    /* A later merge must not lose the warning. */
+    assert_ok(ff_result_merge((const ff_result *[]){merged}, 1, &again, &error));
+    assert_true(runs_warns(again, "the merged results disagree") == warns);
+    ff_result_free(merged);
+    ff_result_free(again);
+    return warns;
+}
+
+static void warns_of_results_that_disagree(void **state) {
+    (void)state;
+    enum { JOBS = 60, POINTS = 4000 };
+    ff_tune *tune = runs_tune(RUNS_FLAT "}", NULL);
+    const double error = tune->states[0].estimate.relative_spread / sqrt(POINTS);
+    ff_result *sound[JOBS], *split[JOBS];
+    for (size_t k = 0; k < JOBS; k++) {
+        ff_options options = runs_options(1 + k);
+        options.points = POINTS;
+        ff_options_set_factor(&options, constant, &(double){1});
+        sound[k] = runs_run(tune, &options);
+        options.seed += JOBS;
+        ff_options_set_factor(&options, constant,
+                              &(double){k == 0  ? 1 + 12 * error
+                                        : k % 2 ? 1 - 1.7 * error
+                                                : 1 + 1.7 * error});
+        split[k] = runs_run(tune, &options);
+    }
+    assert_false(disagree(sound, JOBS, ""));
+    assert_true(disagree((ff_result *[]){sound[0], sound[1], split[0]}, 3, "result 3 gives"));
+    /* None of these stands out, but together they do. */
+    assert_true(disagree(split + 1, JOBS - 1, "the same integrand, factor and cut"));
+    for (size_t k = 0; k < JOBS; k++) {
+        ff_result_free(sound[k]);
+        ff_result_free(split[k]);
+    }
+    ff_tune_free(tune);
+}
+
+static void warns_of_bins_that_disagree_under_one_total(void **state) {
+    (void)state;
+    ff_tune *tune =
+        runs_tune(RUNS_FLAT ", \"histograms\": [{\"name\": \"e\", \"of\": \"u\", \"observable\": "
+                            "\"energy\", \"bins\": 2, \"min\": 0, \"max\": 50}]}",
+                  NULL);
+    ff_result *halves[2];
+    for (size_t k = 0; k < 2; k++) {
+        ff_options options = runs_options(1 + k);
+        options.points = 20000;
+        ff_options_set_cut(&options, one_half, &(bool){k == 0});
+        halves[k] = runs_run(tune, &options);
+    }
+    assert_true(disagree(halves, 2, "in a bin of \"e\""));
+    ff_result_free(halves[0]);
+    ff_result_free(halves[1]);
+    ff_tune_free(tune);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pools_the_points_of_different_tunes),
         cmocka_unit_test(refuses_another_card),
+        cmocka_unit_test(warns_of_results_that_disagree),
+        cmocka_unit_test(warns_of_bins_that_disagree_under_one_total),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

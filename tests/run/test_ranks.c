@@ -64,6 +64,20 @@ static void all_ranks_take_one_fresh_seed(void **state) {
     ff_result_free(alone);
 }
 
+static void sobol_points_are_those_of_one_process(void **state) {
+    (void)state;
+    ff_options options = on(cluster, 4);
+    options.sequence = FF_SEQUENCE_SOBOL;
+    options.points = 150000;
+    ff_result *shared = runs_run(tune, &options);
+    options.cluster = NULL;
+    ff_result *alone = runs_run(tune, &options);
+    assert_true(alone->states[0].sums.spared2 != 0);
+    runs_assert_same(shared, alone);
+    ff_result_free(shared);
+    ff_result_free(alone);
+}
+
 static int count_batch(const ff_batch *batch, const double *weights, size_t drawn, void *user) {
     (void)batch, (void)weights, (void)drawn;
     ++*(int *)user;
@@ -118,6 +132,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tune_is_that_of_one_process),
         cmocka_unit_test(all_ranks_take_one_fresh_seed),
+        cmocka_unit_test(sobol_points_are_those_of_one_process),
         cmocka_unit_test(events_survive_an_interrupt_on_one_rank),
         cmocka_unit_test(a_file_that_rank_0_cannot_write_stops_all),
     };

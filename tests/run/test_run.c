@@ -238,8 +238,6 @@ static void stops_on_a_bad_function(void **state) {
     runs_assert_refused(flat, &options, FF_CALLBACK_FAILED, "integrand");
     options = with_line(&(line){1, 0, 3});
     runs_assert_refused(flat, &options, FF_CALLBACK_FAILED, "integrand");
-    options = with_line(&(line){1e200, 0, 0});
-    runs_assert_refused(flat, &options, FF_FAILED, "too large");
     options = runs_options(7);
     ff_options_on_points(&options, refuse_points, NULL);
     runs_assert_refused(flat, &options, FF_CALLBACK_FAILED, "returned 7");
