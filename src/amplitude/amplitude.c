@@ -2,11 +2,12 @@
  *
  * One general routine writes all diagrams into a graph, in which whatever vanishes for this process
  * drops out and whatever repeats is shared. The graph is compiled to a program for the kernels. */
-#include "amplitude/programs.h"
+#include "amplitude/amplitude.h"
 
 #include <string.h>
 
 #include "amplitude/native.h"
+#include "amplitude/programs.h"
 #include "base/error.h"
 
 _Static_assert(FF_PADDING % FF_ROW == 0, "a batch is a whole number of rows");
@@ -16,14 +17,15 @@ static ff_status plan_square(const ff_kinematics *k, const ff_beams *beams,
                              ff_error *error) {
     ff_graph *g = k->graph;
     ff_sum total = {0};
-    for (size_t c = 0; c < FF_PARTS; c++)
-        for (unsigned beam_spins = 0; beam_spins < 4; beam_spins++) {
+    for (size_t c = 0; c < amplitudes->count; c++)
+        for (unsigned beam_spins = 0; beam_spins < FF_BEAM_STATES; beam_spins++) {
             ff_value norms = FF_ZERO;
-            for (size_t s = beam_spins; s < FF_SPIN_STATES; s += 4)
+            for (size_t s = beam_spins; s < FF_SPIN_STATES; s += FF_BEAM_STATES)
                 norms = ff_graph_add_norm(g, amplitudes->parts[c].of[s], norms);
             const double weight =
                 amplitudes->weight[c] * ff_beam_weight(k->legs, beams, beam_spins);
-            ff_graph_accumulate(g, &total, norms, ff_graph_scale(g, weight, amplitudes->factor[c]));
+            ff_graph_accumulate(g, &total, norms,
+                                ff_graph_scale(g, weight, amplitudes->factor[c][beam_spins]));
         }
     const ff_value unscaled = ff_graph_total(g, &total);
     const ff_value square = ff_graph_multiply(g, unscaled, ff_kinematics_norm(k));
@@ -40,7 +42,7 @@ ff_status ff_amplitude_create(const ff_process *process, bool light_electron, bo
     const ff_kinematics k = ff_kinematics_of(&graph, process, light_electron);
     memcpy(plan->legs, k.legs, sizeof plan->legs);
     const ff_amplitude_parts amplitudes = ff_amplitude_parts_of(&k);
-    plan->coulomb = (ff_coulomb){amplitudes.w_group, process->model.w_mass, process->model.w_width};
+    plan->corrections = amplitudes.corrections;
     ff_status status = plan_square(&k, &process->beams, &amplitudes, &plan->square, error);
     if (status == FF_OK && with_labels)
         status = ff_amplitude_plan_labels(&k, &process->beams, &amplitudes, plan, error);
@@ -89,4 +91,8 @@ void ff_amplitude_square(const ff_amplitude *amplitude, ff_simd simd, const ff_p
         ff_native_run(program, simd, rows);
         memcpy(me2 + first, rows + program->outputs[0], FF_ROW * sizeof *me2);
     }
+    /* Where the corrected diagrams cancel against others, a negative correction can be the larger.
+     */
+    for (size_t i = 0; amplitude->corrections.loops && i < points->count; i++)
+        me2[i] = me2[i] < 0 ? 0 : me2[i];
 }

@@ -2,6 +2,7 @@
 #ifndef FF_AMPLITUDE_AMPLITUDE_H
 #define FF_AMPLITUDE_AMPLITUDE_H
 
+#include "amplitude/labels.h"
 #include "process/process.h"
 
 /* A plan for one process. It never changes, so threads share it; each brings its own scratch. */
@@ -22,30 +23,25 @@ size_t ff_amplitude_scratch_size(const ff_amplitude *amplitude);
 /* The counted real multiply-adds for one point. */
 double ff_amplitude_operations(const ff_amplitude *amplitude);
 
-/* |M|^2 in GeV^-4, summed over final spins and colours, with the beams' helicities weighted by
- * (1 +- P)/2, and not divided by the symmetry factor. */
+/* |M|^2 in GeV^-4, or GeV^-2 for f f~ H, summed over final spins and colours, with the beams'
+ * helicities weighted by (1 +- P)/2, and not divided by the symmetry factor. */
 void ff_amplitude_square(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
                          void *scratch, double *me2);
 
-/* What an event needs beyond its momenta. */
+/* Other models of the same process, each created `with_labels`. One that would draw an event's
+ * labels with another probability than the main model has another weight for that event. */
 typedef struct {
-    int helicity[FF_PARTICLES]; /* +1 or -1: the true helicity in the laboratory frame */
-    /* For each final quark or antiquark, the final fermion at the other end of its colour line;
-     * -1 for a lepton. */
-    int colour_partner[FF_FINALS];
-    size_t resonance_count;
-    struct {
-        int pdg;      /* 23, +-24 or 25 */
-        unsigned set; /* the two final fermions that it decays to */
-    } resonances[2];
-} ff_event_labels;
-
-enum { FF_LABEL_UNIFORMS = 4 };
+    size_t count;
+    ff_amplitude *const *amplitudes;
+    double *ratios; /* [point * count + model] gets the factor of that weight */
+} ff_label_variations;
 
 /* Draws the labels of each point by their shares of |M|^2, from FF_LABEL_UNIFORMS uniform numbers a
- * point, stored point after point. The amplitude must have been created `with_labels`. */
+ * point, stored point after point. The amplitude must have been created `with_labels`. `variations`
+ * may be NULL; otherwise `scratch` needs room for the largest of them as well. */
 void ff_amplitude_label(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
-                        const double *uniforms, void *scratch, ff_event_labels *labels);
+                        const double *uniforms, const ff_label_variations *variations,
+                        void *scratch, ff_event_labels *labels);
 /* The helicities that ff_amplitude_label draws, at less cost. It leaves the other labels unset. */
 void ff_amplitude_helicities(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
                              const double *uniforms, void *scratch, ff_event_labels *labels);

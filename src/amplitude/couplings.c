@@ -5,8 +5,48 @@
 #include <math.h>
 #include <string.h>
 
-static double complex complex_mass2(double mass, double width) {
-    return mass * mass - mass * width * I;
+static const struct {
+    size_t row;
+    ff_boson anti;
+    bool goldstone;
+} fields[FF_FIRST_NEW] = {
+    [FF_PHOTON] = {FF_BOSON_PHOTON, FF_PHOTON, false},
+    [FF_GLUON] = {FF_BOSON_GLUON, FF_GLUON, false},
+    [FF_Z] = {FF_BOSON_Z, FF_Z, false},
+    [FF_W_PLUS] = {FF_BOSON_W, FF_W_MINUS, false},
+    [FF_W_MINUS] = {FF_BOSON_W, FF_W_PLUS, false},
+    [FF_HIGGS] = {FF_BOSON_HIGGS, FF_HIGGS, false},
+    [FF_CHI] = {FF_BOSON_Z, FF_CHI, true},
+    [FF_PHI_PLUS] = {FF_BOSON_W, FF_PHI_MINUS, true},
+    [FF_PHI_MINUS] = {FF_BOSON_W, FF_PHI_PLUS, true},
+};
+
+ff_boson ff_antiboson(ff_boson boson) {
+    return boson < FF_FIRST_NEW ? fields[boson].anti : boson;
+}
+
+size_t ff_boson_row(ff_boson boson) {
+    return boson < FF_FIRST_NEW ? fields[boson].row
+                                : (size_t)boson - FF_FIRST_NEW + FF_STANDARD_BOSONS;
+}
+
+unsigned ff_fields_of_bosons(const ff_couplings *c, unsigned rows) {
+    unsigned set = 0;
+    for (ff_boson boson = FF_PHOTON; boson < c->field_count; boson++)
+        set |= (rows >> ff_boson_row(boson) & 1) << boson;
+    return set;
+}
+
+static void set_fields(ff_couplings *c) {
+    c->field_count = (ff_boson)(FF_FIRST_NEW + c->model.new_boson_count);
+    c->dropped = ff_fields_of_bosons(c, c->model.diagrams.without);
+    for (ff_boson boson = FF_PHOTON; boson < c->field_count; boson++) {
+        const ff_boson_info info = ff_model_boson(&c->model, ff_boson_row(boson));
+        if (info.spin == 0 || (boson < FF_FIRST_NEW && fields[boson].goldstone))
+            c->scalars |= 1U << boson;
+        c->mass2[boson] = info.mass * info.mass - info.mass * info.width * I;
+        c->at_decay[boson] = sqrt(info.decay_factor);
+    }
 }
 
 ff_couplings ff_couplings_of(const ff_model *model, bool light_electron) {
@@ -19,11 +59,8 @@ ff_couplings ff_couplings_of(const ff_model *model, bool light_electron) {
             model->own_yukawa[flavour] ? model->yukawa_mass[flavour] : c.mass[flavour];
     /* |M|^2 as a whole takes the QCD factor for each quark pair, but a gluon's pair has none. */
     c.strong = sqrt(4 * M_PI * model->alpha_s / sqrt(ff_model_qcd_factor(model)));
-    const double complex w = complex_mass2(model->w_mass, model->w_width);
-    const double complex z = complex_mass2(model->z_mass, model->z_width);
-    c.mass2[FF_W_PLUS] = c.mass2[FF_W_MINUS] = c.mass2[FF_PHI_PLUS] = c.mass2[FF_PHI_MINUS] = w;
-    c.mass2[FF_Z] = c.mass2[FF_CHI] = z;
-    c.mass2[FF_HIGGS] = complex_mass2(model->higgs_mass, model->higgs_width);
+    set_fields(&c);
+    const double complex w = c.mass2[FF_W_PLUS], z = c.mass2[FF_Z];
     c.w_mass = csqrt(w);
     c.cosine = csqrt(w / z);
     c.sine = csqrt(1 - w / z);
@@ -34,27 +71,10 @@ ff_couplings ff_couplings_of(const ff_model *model, bool light_electron) {
     return c;
 }
 
-ff_boson ff_antiboson(ff_boson boson) {
-    switch (boson) {
-    case FF_W_PLUS:
-        return FF_W_MINUS;
-    case FF_W_MINUS:
-        return FF_W_PLUS;
-    case FF_PHI_PLUS:
-        return FF_PHI_MINUS;
-    case FF_PHI_MINUS:
-        return FF_PHI_PLUS;
-    default:
-        return boson;
-    }
-}
-
-int ff_boson_pdg(ff_boson boson) {
-    static const int codes[FF_BOSONS] = {
-        [FF_PHOTON] = FF_PDG_GAMMA, [FF_GLUON] = FF_PDG_GLUON, [FF_Z] = FF_PDG_Z,
-        [FF_W_PLUS] = FF_PDG_W,     [FF_W_MINUS] = FF_PDG_W,   [FF_HIGGS] = FF_PDG_HIGGS,
-        [FF_CHI] = FF_PDG_Z,        [FF_PHI_PLUS] = FF_PDG_W,  [FF_PHI_MINUS] = FF_PDG_W};
-    return codes[boson];
+/* gamma5 is -1 on a left-handed fermion. */
+static double complex of_new_boson(const ff_new_boson *boson, int flavour, int chirality) {
+    const double *g = boson->coupling[flavour];
+    return boson->spin == 1 ? g[chirality] : g[0] + (chirality == FF_LEFT ? -g[1] : g[1]) * I;
 }
 
 static double complex neutral(const ff_couplings *c, ff_boson boson, int flavour, int chirality) {
@@ -71,7 +91,9 @@ static double complex neutral(const ff_couplings *c, ff_boson boson, int flavour
     case FF_CHI:
         return (chirality == FF_LEFT ? -2 : 2) * isospin * c->mass[flavour] * c->by_vev * I;
     default:
-        return 0;
+        return boson < FF_FIRST_NEW
+                   ? 0
+                   : of_new_boson(&c->model.new_bosons[boson - FF_FIRST_NEW], flavour, chirality);
     }
 }
 

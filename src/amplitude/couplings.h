@@ -12,7 +12,9 @@
 #include "process/model.h"
 #include "process/running.h"
 
-/* The vectors come first. Chi and phi are the Goldstone bosons of the Z and the W. */
+/* The fields of the bosons. Chi and phi are the Goldstone bosons of the Z and the W. A card's own
+ * bosons have one field each; a vector among them has no Goldstone boson, and keeps its q q term.
+ */
 typedef enum {
     FF_PHOTON,
     FF_GLUON,
@@ -23,7 +25,8 @@ typedef enum {
     FF_CHI,
     FF_PHI_PLUS,
     FF_PHI_MINUS,
-    FF_BOSONS
+    FF_FIRST_NEW,
+    FF_BOSONS = FF_FIRST_NEW + FF_MAX_NEW_BOSONS
 } ff_boson;
 
 enum { FF_LEFT, FF_RIGHT };
@@ -35,15 +38,20 @@ typedef struct {
     double e, strong;
     double complex sine, cosine, w_mass; /* the mixing angle's, and the complex mass */
     double complex to_z, to_w, by_vev;   /* e / (s c), e / (sqrt(2) s) and 1 / v */
+    ff_boson field_count;
+    unsigned scalars, dropped; /* sets of fields: those of spin 0, and those that `without` names */
     double complex mass2[FF_BOSONS];
+    double at_decay[FF_BOSONS]; /* multiplies the coupling to a pair of final fermions */
     ff_running_ratio running;
 } ff_couplings;
 
 ff_couplings ff_couplings_of(const ff_model *model, bool light_electron);
 
 ff_boson ff_antiboson(ff_boson boson);
-/* The positive PDG code of the boson, or of the one that a Goldstone boson is part of. */
-int ff_boson_pdg(ff_boson boson);
+/* The field's row in the table of bosons. A Goldstone boson has that of its W or Z. */
+size_t ff_boson_row(ff_boson boson);
+/* The set of the fields of a set of rows. */
+unsigned ff_fields_of_bosons(const ff_couplings *couplings, unsigned rows);
 
 /* The coupling of `boson` to the given chirality of flavour `ket`, which it turns into flavour
  * `bra`. Flavours are positive PDG codes. A gluon's leaves out the colour matrix, and a charged

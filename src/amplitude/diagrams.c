@@ -31,8 +31,12 @@ size_t ff_pairings_of(const ff_leg *legs, ff_pairing pairings[FF_PAIRINGS]) {
         ff_pairing pairing = {.odd = p % 2, .flow = ff_quark_count(legs) == 4 ? p % 2 : 0};
         bool possible = true;
         for (size_t l = 0; l < FF_LINES; l++) {
-            const ff_line line = {ends[1][l], ends[0][orders[p][l]], FF_ROLES_ELECTROWEAK};
-            possible &= ff_is_quark(legs[line.bra].pdg) == ff_is_quark(legs[line.ket].pdg);
+            ff_line line = {ends[1][l], ends[0][orders[p][l]], FF_ROLES_ELECTROWEAK};
+            const int bra = legs[line.bra].pdg, ket = legs[line.ket].pdg;
+            possible &=
+                ff_is_quark(bra) == ff_is_quark(ket) && ff_is_fermion(bra) == ff_is_fermion(ket);
+            if (ff_line_is_higgs(legs, line))
+                line.roles = 1 << FF_HIGGS;
             pairing.lines[l] = line;
         }
         if (possible)
@@ -78,6 +82,8 @@ static bool find_blends(const ff_kinematics *k, ff_line source, int bra, int ket
 
 bool ff_middle_couplings_of(const ff_kinematics *k, ff_line middle, ff_line at_bra, ff_line at_ket,
                             int flavour, ff_middle_couplings *couplings) {
+    if (!(ff_line_roles(k, middle) & FF_ROLE_MIDDLE))
+        return false;
     const int bra = abs(k->legs[middle.bra].pdg), ket = abs(k->legs[middle.ket].pdg);
     double mixing[2] = {ff_mixing(&k->couplings, bra, flavour),
                         ff_mixing(&k->couplings, flavour, ket)};
@@ -85,7 +91,10 @@ bool ff_middle_couplings_of(const ff_kinematics *k, ff_line middle, ff_line at_b
         mixing[0] = 1;
         mixing[1] = ff_model_inner_coupling(&k->couplings.model, bra, flavour, ket);
     }
-    return mixing[0] != 0 && mixing[1] != 0 && (ff_line_roles(k, middle) & FF_ROLE_MIDDLE) &&
+    /* All diagrams of a pairing share the factor of a charged pair, so gauge invariance is kept. */
+    if (ff_line_is_final(middle) && bra % 2 != ket % 2)
+        mixing[0] *= k->couplings.at_decay[FF_W_PLUS];
+    return mixing[0] != 0 && mixing[1] != 0 &&
            find_blends(k, at_bra, bra, flavour, mixing[0], couplings->at_bra) &&
            find_blends(k, at_ket, flavour, ket, mixing[1], couplings->at_ket);
 }
@@ -204,8 +213,8 @@ static void add_chain(const ff_kinematics *k, const chain *c, unsigned group, in
     }
 }
 
-void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
-                     ff_amplitudes *sum) {
+static void add_by_roles(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
+                         ff_amplitudes *sum) {
     for (unsigned group = 0; group < FF_SPIN_STATES; group++)
         for (int flavour = 1; flavour <= FF_PDG_LAST_FERMION && __builtin_popcount(group) == 3;
              flavour++) {
@@ -219,6 +228,21 @@ void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t 
         }
     for (size_t p = 0; p < count; p++)
         ff_diagrams_add_vertex(k, &pairings[p], sum);
+}
+
+/* Pairings can share the halves of their chains only while all their lines have the same roles. */
+void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
+                     ff_amplitudes *sum) {
+    if (!ff_model_ties_lines(&k->couplings.model)) {
+        add_by_roles(k, pairings, count, sum);
+        return;
+    }
+    for (size_t p = 0; p < count; p++) {
+        ff_pairing subsets[FF_MAX_SUBSETS];
+        const size_t subset_count = ff_subsets_of(k, &pairings[p], subsets);
+        for (size_t s = 0; s < subset_count; s++)
+            add_by_roles(k, &subsets[s], 1, sum);
+    }
 }
 
 size_t ff_gluon_pairings_of(const ff_leg *legs, const ff_pairing *pairing,
@@ -264,21 +288,55 @@ static void add_four_quarks(const ff_kinematics *k, const ff_pairing *pairings, 
     }
 }
 
-/* At most one pairing has two final lines that each come from a W. */
-static void add_coulomb(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
-                        ff_amplitude_parts *sum) {
-    const ff_boson_pair only = k->couplings.model.diagrams.only;
-    if (only != FF_ONLY_UNSET && only != FF_ONLY_WW)
+static bool is_empty(const ff_amplitudes *amplitudes) {
+    size_t s = 0;
+    while (s < FF_SPIN_STATES && amplitudes->of[s] == FF_ZERO)
+        s++;
+    return s == FF_SPIN_STATES;
+}
+
+/* Adds the part for the diagrams of one pairing in which the beams make these bosons, if it has
+ * any. Beams of equal helicity, which are those of different spin states, have no loops. */
+static void add_correction(const ff_kinematics *k, const ff_pairing *pairing, ff_boson_pair bosons,
+                           ff_amplitude_parts *sum) {
+    ff_corrections *corrections = &sum->corrections;
+    ff_kinematics production = *k;
+    production.couplings.model.diagrams.only = bosons;
+    const ff_line *lines = pairing->lines;
+    ff_amplitudes part = {{FF_ZERO}};
+    if (ff_line_bosons(&production, lines[1]) && ff_line_bosons(&production, lines[2]))
+        ff_diagrams_add(&production, pairing, 1, &part);
+    if (is_empty(&part))
         return;
-    ff_kinematics w_pair = *k;
-    w_pair.couplings.model.diagrams.only = FF_ONLY_WW;
-    for (const ff_pairing *pairing = pairings; pairing < pairings + count; pairing++)
-        if (ff_line_bosons(&w_pair, pairing->lines[1]) &&
-            ff_line_bosons(&w_pair, pairing->lines[2])) {
-            ff_diagrams_add(&w_pair, pairing, 1, &sum->parts[FF_COULOMB_PART]);
-            sum->factor[FF_COULOMB_PART] = ff_graph_input(k->graph, FF_ROW_COULOMB, true);
-            sum->w_group = ff_line_group(pairing->lines[1]);
-        }
+    const size_t c = corrections->count++, at = sum->count++;
+    const bool first_is_negative =
+        ff_charge3(k->legs[lines[1].bra].pdg) + ff_charge3(k->legs[lines[1].ket].pdg) < 0;
+    corrections->of[c].bosons = bosons;
+    corrections->of[c].group = ff_line_group(lines[first_is_negative ? 1 : 2]);
+    sum->parts[at] = part;
+    sum->weight[at] = sum->weight[0];
+    for (unsigned spins = 0; spins < FF_BEAM_STATES; spins++) {
+        const unsigned electron = spins & 1, row = FF_ROW_LOOPS + 2 * (unsigned)c + electron;
+        const bool coulomb = corrections->coulomb && bosons == FF_ONLY_WW;
+        const bool loops = corrections->loops && electron == spins >> 1;
+        sum->factor[at][spins] = ff_graph_add(
+            k->graph, coulomb ? ff_graph_input(k->graph, FF_ROW_COULOMB, true) : FF_ZERO,
+            loops ? ff_graph_input(k->graph, row, true) : FF_ZERO);
+    }
+}
+
+static void add_corrections(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
+                            ff_amplitude_parts *sum) {
+    const ff_model *model = &k->couplings.model;
+    const ff_boson_pair only = model->diagrams.only;
+    const ff_boson_info w = ff_model_boson(model, FF_BOSON_W);
+    sum->corrections =
+        (ff_corrections){.coulomb = model->coulomb, .loops = model->electroweak_loops, .w = w};
+    for (ff_boson_pair bosons = FF_ONLY_WW; bosons < FF_BOSON_PAIRS; bosons++)
+        if ((only == FF_ONLY_UNSET || only == bosons) &&
+            (model->electroweak_loops || (model->coulomb && bosons == FF_ONLY_WW)))
+            for (size_t p = 0; p < count; p++)
+                add_correction(k, &pairings[p], bosons, sum);
 }
 
 ff_amplitude_parts ff_amplitude_parts_of(const ff_kinematics *k) {
@@ -286,13 +344,13 @@ ff_amplitude_parts ff_amplitude_parts_of(const ff_kinematics *k) {
     const size_t count = ff_pairings_of(k->legs, pairings), quarks = ff_quark_count(k->legs);
     const double pair = 3 * ff_model_qcd_factor(&k->couplings.model);
     const double singlets = quarks == 4 ? pair * pair : quarks == 2 ? pair : 1;
-    ff_amplitude_parts sum = {.weight = {singlets, 2 * singlets / 9, singlets},
-                              .factor = {FF_ONE, FF_ONE, FF_ZERO}};
+    ff_amplitude_parts sum = {.count = FF_FLOWS, .weight = {singlets, 2 * singlets / 9}};
+    for (size_t spins = 0; spins < FF_BEAM_STATES; spins++)
+        sum.factor[0][spins] = sum.factor[1][spins] = FF_ONE;
     if (quarks == 4)
         add_four_quarks(k, pairings, count, &sum);
     else
         ff_diagrams_add(k, pairings, count, &sum.parts[0]);
-    if (k->couplings.model.coulomb)
-        add_coulomb(k, pairings, count, &sum);
+    add_corrections(k, pairings, count, &sum);
     return sum;
 }

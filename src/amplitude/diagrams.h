@@ -12,7 +12,8 @@ enum {
     FF_PAIRINGS = 6,
     FF_GLUON_PAIRINGS = 2,
     FF_SPIN_STATES = 1 << FF_PARTICLES,
-    FF_FLOWS = 2
+    FF_FLOWS = 2,
+    FF_MAX_SUBSETS = (FF_MAX_BOSONS + 1) * (FF_MAX_BOSONS + 1)
 };
 
 /* One way to join the fermions. Line 0 ends on the e+ beam. */
@@ -28,16 +29,28 @@ typedef struct {
     ff_value of[FF_SPIN_STATES];
 } ff_amplitudes;
 
-/* |M|^2 is a sum of squares, each times its `weight` and its `factor`. The first FF_FLOWS are the
- * amplitudes in an orthogonal basis of colour. The last is that of the three W-pair diagrams, whose
- * factor is the Coulomb correction. */
-enum { FF_COULOMB_PART = FF_FLOWS, FF_PARTS };
+/* The productions of two bosons that take a correction, and what its factors are computed from. */
+typedef struct {
+    size_t count;
+    struct {
+        ff_boson_pair bosons;
+        unsigned group; /* the pair that the W- decays to, or one of the neutral bosons */
+    } of[FF_MAX_CORRECTIONS];
+    bool coulomb, loops;
+    ff_boson_info w;
+} ff_corrections;
+
+/* |M|^2 is a sum of squares, each times its `weight` and the `factor` for the beams' spin state.
+ * The first FF_FLOWS are the amplitudes in an orthogonal basis of colour. Each further one has the
+ * diagrams of one correction, which is its factor. */
+enum { FF_PARTS = FF_FLOWS + FF_MAX_CORRECTIONS, FF_BEAM_STATES = 1 << FF_BEAMS };
 
 typedef struct {
+    size_t count;
     ff_amplitudes parts[FF_PARTS];
     double weight[FF_PARTS];
-    ff_value factor[FF_PARTS];
-    unsigned w_group; /* the pair that one W decays to; 0 if there is no Coulomb correction */
+    ff_value factor[FF_PARTS][FF_BEAM_STATES];
+    ff_corrections corrections;
 } ff_amplitude_parts;
 
 /* The sum of all selected diagrams. */
@@ -49,6 +62,10 @@ size_t ff_pairings_of(const ff_leg *legs, ff_pairing pairings[FF_PAIRINGS]);
 size_t ff_gluon_pairings_of(const ff_leg *legs, const ff_pairing *pairing,
                             ff_pairing with_gluon[FF_GLUON_PAIRINGS]);
 size_t ff_quark_count(const ff_leg *legs);
+/* The pairing with narrower roles, once for each subset of its diagrams that `with` and `pairs`
+ * keep. The subsets do not overlap. Returns their number. */
+size_t ff_subsets_of(const ff_kinematics *k, const ff_pairing *pairing,
+                     ff_pairing subsets[FF_MAX_SUBSETS]);
 
 /* How the bosons couple at the two vertices of a middle line, by the chirality that enters each. */
 typedef struct {
@@ -60,14 +77,14 @@ typedef struct {
 bool ff_middle_couplings_of(const ff_kinematics *k, ff_line middle, ff_line at_bra, ff_line at_ket,
                             int flavour, ff_middle_couplings *couplings);
 
-/* Adds the diagrams that the roles of the lines allow, without colour factors. `pairings` is either
- * one pairing, or all as ff_pairings_of gave them. */
+/* Adds the diagrams that the selection and the roles of the lines allow, without colour factors.
+ * `pairings` is either one pairing, or all as ff_pairings_of gave them. */
 void ff_diagrams_add(const ff_kinematics *k, const ff_pairing *pairings, size_t count,
                      ff_amplitudes *sum);
 /* Adds those in which a gluon joins the two quark lines of four quarks. */
 void ff_diagrams_add_gluon(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
-/* Whether three bosons, given by their positive PDG codes, meet in a vertex. */
-bool ff_bosons_meet(const int pdg[FF_LINES]);
+/* Whether three bosons, given by their rows in the table, meet in a vertex. */
+bool ff_bosons_meet(const size_t rows[FF_LINES]);
 /* The part of ff_diagrams_add in which three bosons meet. */
 void ff_diagrams_add_vertex(const ff_kinematics *k, const ff_pairing *pairing, ff_amplitudes *sum);
 

@@ -34,9 +34,10 @@ ff_kinematics ff_kinematics_bare(const ff_process *process, bool light_electron)
     for (unsigned i = 0; i < FF_PARTICLES; i++) {
         const int beam = i == 0 ? FF_PDG_ELECTRON : -FF_PDG_ELECTRON;
         const int pdg = i < FF_BEAMS ? beam : process->pdg[i - FF_BEAMS];
-        const double mass = k.couplings.mass[abs(pdg)];
+        const int flavour = ff_is_fermion(pdg) ? abs(pdg) : 0;
+        const double mass = k.couplings.mass[flavour];
         k.legs[i] =
-            (ff_leg){pdg, pdg == -FF_PDG_ELECTRON, mass, mass != process->model.mass[abs(pdg)]};
+            (ff_leg){pdg, pdg == -FF_PDG_ELECTRON, mass, mass != process->model.mass[flavour]};
     }
     return k;
 }
@@ -53,7 +54,7 @@ ff_kinematics ff_kinematics_of(ff_process_graph *graph, const ff_process *proces
 
 ff_value ff_kinematics_norm(const ff_kinematics *k) {
     ff_value norm = FF_ONE;
-    for (unsigned i = 0; i < FF_PARTICLES; i += 2) {
+    for (unsigned i = 0; i < FF_PARTICLES && ff_is_fermion(k->legs[i].pdg); i += 2) {
         const ff_value pair = ff_graph_multiply(k->graph, ff_kinematics_input(k, i, FF_ROW_ALONG),
                                                 ff_kinematics_input(k, i + 1, FF_ROW_ALONG));
         norm = ff_graph_multiply(k->graph, norm, pair);
@@ -162,7 +163,8 @@ static ff_value virtuality(const ff_kinematics *k, unsigned group, double mass2)
     for (unsigned i = FF_BEAMS; i < FF_PARTICLES && !(side & BEAMS); i++) {
         if (!(side >> i & 1))
             continue;
-        const double mass = k->couplings.model.mass[abs(k->legs[i].pdg)];
+        const ff_leg *leg = &k->legs[i];
+        const double mass = leg->light ? k->couplings.model.mass[abs(leg->pdg)] : leg->mass;
         constant += mass * mass;
         for (unsigned j = FF_BEAMS; j < i; j++)
             if (side >> j & 1)

@@ -22,11 +22,19 @@ enum {
     FF_ROW_FLIP,                     /* m / a */
     FF_ROW_SPIN,                     /* for labels: a spin state, as its shares of states 0 and 1 */
     FF_PARTICLE_ROWS = FF_ROW_SPIN + 4,
-    FF_ROW_COULOMB = FF_PARTICLES * FF_PARTICLE_ROWS, /* one for the whole point */
-    FF_INPUT_ROWS
 };
 
-/* An external fermion. */
+/* The squares that take a correction: of one W pair, and of ZZ and ZH in each of two pairings. */
+enum { FF_MAX_CORRECTIONS = 5 };
+
+/* The input rows of the whole point. */
+enum {
+    FF_ROW_COULOMB = FF_PARTICLES * FF_PARTICLE_ROWS,
+    FF_ROW_LOOPS, /* for each correction, delta for a left-handed and a right-handed e- */
+    FF_INPUT_ROWS = FF_ROW_LOOPS + 2 * FF_MAX_CORRECTIONS
+};
+
+/* An external fermion, or a stand-in of the Higgs boson. */
 typedef struct {
     int pdg;
     unsigned axis; /* 0 for +z, 1 for -z */
@@ -74,9 +82,15 @@ static inline bool ff_is_bra(const ff_leg *legs, unsigned particle) {
     return (legs[particle].pdg > 0) == (particle >= FF_BEAMS);
 }
 
-/* +1 or -1, for a particle in a spin state of all six. The right-handed state of an antifermion's
- * spinor has negative helicity. */
+static inline bool ff_has_higgs_leg(const ff_leg *legs) {
+    return legs[FF_BEAMS + FF_HIGGS_SLOT].pdg == FF_PDG_HIGGS;
+}
+
+/* +1 or -1, for a fermion in a spin state of all six, and 0 for a stand-in. The right-handed state
+ * of an antifermion's spinor has negative helicity. */
 static inline int ff_helicity(const ff_leg *legs, unsigned particle, unsigned spins) {
+    if (!ff_is_fermion(legs[particle].pdg))
+        return 0;
     return (spins >> particle & 1) == (legs[particle].pdg > 0) ? 1 : -1;
 }
 

@@ -1,4 +1,4 @@
-/* The labels of an event, drawn in two passes.
+/* Plans the labels of an event, which are drawn in two passes.
  *
  * The first turns the amplitudes of |M|^2 to true helicities, and draws one spin state by its
  * share. The second computes the diagrams of that state alone, in groups that differ in colour flow
@@ -7,14 +7,13 @@
 #include "amplitude/programs.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/error.h"
 
 enum {
     ROLES_PLAIN = FF_ROLE_MIDDLE | 1 << FF_PHOTON,
     ROLES_HIGGS = 1 << FF_HIGGS,
-    ROLES_VECTOR = FF_ROLES_ELECTROWEAK - ROLES_PLAIN - ROLES_HIGGS
+    ROLES_VECTOR = FF_ROLES_Z | FF_ROLES_W
 };
 
 static ff_value spin_share(const ff_kinematics *k, unsigned particle, unsigned state) {
@@ -45,15 +44,15 @@ static ff_status plan_spins(const ff_kinematics *k, const ff_beams *beams,
                             ff_amplitude_parts amplitudes, ff_amplitude *plan, ff_error *error) {
     ff_graph *g = k->graph;
     ff_value weights[FF_SPIN_STATES] = {FF_ZERO};
-    for (size_t c = 0; c < FF_PARTS; c++) {
+    for (size_t c = 0; c < amplitudes.count; c++) {
         for (unsigned i = FF_BEAMS; i < FF_PARTICLES; i++)
             if (k->legs[i].mass != 0)
                 rotate(k, i, &amplitudes.parts[c]);
         for (unsigned s = 0; s < FF_SPIN_STATES; s++) {
             const ff_value norm = ff_graph_add_norm(g, amplitudes.parts[c].of[s], FF_ZERO);
             const double weight = amplitudes.weight[c] * ff_beam_weight(k->legs, beams, s);
-            weights[s] =
-                ff_graph_fma(g, norm, ff_graph_scale(g, weight, amplitudes.factor[c]), weights[s]);
+            const ff_value factor = amplitudes.factor[c][s % FF_BEAM_STATES];
+            weights[s] = ff_graph_fma(g, norm, ff_graph_scale(g, weight, factor), weights[s]);
         }
     }
     size_t count = 0;
@@ -81,7 +80,8 @@ static ff_kinematics one_spin_state(const ff_kinematics *k) {
 }
 
 /* The labels that the roles of a pairing's lines stand for. */
-static ff_history history_of(const ff_leg *legs, const ff_pairing *pairing) {
+static ff_history history_of(const ff_kinematics *k, const ff_pairing *pairing) {
+    const ff_leg *legs = k->legs;
     ff_history history = {pairing->flow, {.colour_partner = {-1, -1, -1, -1}}};
     ff_event_labels *labels = &history.labels;
     for (const ff_line *line = pairing->lines; line < pairing->lines + FF_LINES; line++) {
@@ -89,10 +89,11 @@ static ff_history history_of(const ff_leg *legs, const ff_pairing *pairing) {
             labels->colour_partner[line->bra - FF_BEAMS] = (int)line->ket - FF_BEAMS;
             labels->colour_partner[line->ket - FF_BEAMS] = (int)line->bra - FF_BEAMS;
         }
-        if (line->roles != ROLES_VECTOR && line->roles != ROLES_HIGGS)
+        if (line->roles & FF_ROLE_MIDDLE || ff_line_is_higgs(legs, *line))
             continue;
         const int charge = (ff_charge3(legs[line->bra].pdg) + ff_charge3(legs[line->ket].pdg)) / 3;
-        const int neutral = line->roles == ROLES_HIGGS ? FF_PDG_HIGGS : FF_PDG_Z;
+        const size_t row = ff_boson_row((ff_boson)__builtin_ctz(line->roles));
+        const int neutral = ff_model_boson(&k->couplings.model, row).pdg;
         labels->resonances[labels->resonance_count].pdg = charge ? charge * FF_PDG_W : neutral;
         labels->resonances[labels->resonance_count++].set = ff_line_group(*line) >> FF_BEAMS;
     }
@@ -107,15 +108,20 @@ static bool same_history(const ff_history *a, const ff_history *b) {
     return same;
 }
 
+size_t ff_history_find(const ff_amplitude *plan, const ff_history *history) {
+    size_t h = 0;
+    while (h < plan->history_count && !same_history(&plan->histories[h], history))
+        h++;
+    return h;
+}
+
 /* Adds `amplitude` to that of the history which `pairing` stands for. */
 static void add_history(const ff_kinematics *k, const ff_pairing *pairing, ff_value amplitude,
                         ff_amplitude *plan, ff_value *amplitudes) {
     if (amplitude == FF_ZERO)
         return;
-    const ff_history history = history_of(k->legs, pairing);
-    size_t h = 0;
-    while (h < plan->history_count && !same_history(&plan->histories[h], &history))
-        h++;
+    const ff_history history = history_of(k, pairing);
+    const size_t h = ff_history_find(plan, &history);
     if (h == plan->history_count)
         plan->histories[plan->history_count++] = history;
     amplitudes[h] = ff_graph_add(k->graph, amplitudes[h], amplitude);
@@ -124,13 +130,15 @@ static void add_history(const ff_kinematics *k, const ff_pairing *pairing, ff_va
 /* Splits a pairing's diagrams by what each line of two final fermions comes from. */
 static void add_histories(const ff_kinematics *k, ff_pairing pairing, ff_amplitude *plan,
                           ff_value *amplitudes) {
-    static const unsigned origins[3] = {ROLES_PLAIN, ROLES_VECTOR, ROLES_HIGGS};
-    for (unsigned choice = 0; choice < 3 * 3; choice++) {
+    unsigned origins[FF_ORIGINS] = {ROLES_PLAIN, ROLES_VECTOR, ROLES_HIGGS}, count = 3;
+    for (ff_boson boson = FF_FIRST_NEW; boson < k->couplings.field_count; boson++)
+        origins[count++] = 1U << boson;
+    for (unsigned choice = 0; choice < count * count; choice++) {
         unsigned digits = choice;
         for (ff_line *line = pairing.lines; line < pairing.lines + FF_LINES; line++)
-            if (line->bra >= FF_BEAMS && line->ket >= FF_BEAMS) {
-                line->roles = origins[digits % 3];
-                digits /= 3;
+            if (ff_line_is_final(*line) && !ff_line_is_higgs(k->legs, *line)) {
+                line->roles = origins[digits % count];
+                digits /= count;
             }
         if (digits != 0)
             break;
@@ -170,46 +178,4 @@ ff_status ff_amplitude_plan_labels(const ff_kinematics *k, const ff_beams *beams
     FF_TRY(plan_spins(k, beams, *amplitudes, plan, error));
     const ff_kinematics chosen = one_spin_state(k);
     return plan_origins(&chosen, plan, error);
-}
-
-static void draw_labels(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
-                        const double *uniforms, bool with_origins, void *scratch,
-                        ff_event_labels *labels) {
-    double *spin_rows = scratch;
-    double *origin_rows = with_origins ? spin_rows + amplitude->spins.rows * FF_ROW : NULL;
-    ff_program_prepare(&amplitude->spins, spin_rows);
-    if (with_origins)
-        ff_program_prepare(&amplitude->origins, origin_rows);
-    int helicities[FF_SPIN_STATES][FF_PARTICLES];
-    for (size_t k = 0; k == 0 || k < amplitude->spins.output_count; k++)
-        for (unsigned p = 0; p < FF_PARTICLES; p++)
-            helicities[k][p] = ff_helicity(amplitude->legs, p, amplitude->spin_states[k]);
-    for (size_t first = 0; first < points->count; first += FF_ROW) {
-        const size_t count = points->count - first < FF_ROW ? points->count - first : FF_ROW;
-        ff_label_draws draws = {{0}, {0}, {0}};
-        for (size_t i = 0; i < count; i++) {
-            const double *u = uniforms + (first + i) * FF_LABEL_UNIFORMS;
-            draws.spins[i] = u[0];
-            draws.flow[i] = u[1];
-            draws.history[i] = u[2];
-        }
-        FF_KERNEL_FOR(ff_amplitude_draw, simd)
-        (amplitude, points, first, spin_rows, origin_rows, &draws);
-        for (size_t i = 0; i < count; i++) {
-            ff_event_labels *label = &labels[first + i];
-            if (with_origins)
-                *label = amplitude->histories[(int)draws.history[i]].labels;
-            memcpy(label->helicity, helicities[(int)draws.spins[i]], sizeof label->helicity);
-        }
-    }
-}
-
-void ff_amplitude_label(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
-                        const double *uniforms, void *scratch, ff_event_labels *labels) {
-    draw_labels(amplitude, simd, points, uniforms, true, scratch, labels);
-}
-
-void ff_amplitude_helicities(const ff_amplitude *amplitude, ff_simd simd, const ff_points *points,
-                             const double *uniforms, void *scratch, ff_event_labels *labels) {
-    draw_labels(amplitude, simd, points, uniforms, false, scratch, labels);
 }

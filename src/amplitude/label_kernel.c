@@ -66,14 +66,16 @@ static ff_vec draw(const ff_vec *weights, size_t count, ff_vec uniform) {
     return index;
 }
 
+/* The loops can leave a weight below zero. */
 static void load_outputs(const ff_program *program, const double *rows, ff_vec *outputs) {
     for (size_t k = 0; k < program->output_count; k++)
-        outputs[k] = ff_load(rows + program->outputs[k]);
+        outputs[k] = ff_max(ff_load(rows + program->outputs[k]), ff_splat(0));
 }
 
 static ff_vec draw_history(const ff_amplitude *plan, const double *rows, ff_vec for_flow,
                            ff_vec for_history) {
-    ff_vec outputs[FF_FLOWS + FF_MAX_HISTORIES] = {0}, *weights = outputs + FF_FLOWS;
+    ff_vec outputs[FF_FLOWS + FF_MAX_HISTORIES], *weights = outputs + FF_FLOWS;
+    outputs[0] = outputs[1] = ff_splat(0);
     load_outputs(&plan->origins, rows, outputs);
     const ff_mask second = ff_less(ff_splat(0), draw(outputs, FF_FLOWS, for_flow));
     for (size_t h = 0; h < plan->history_count; h++)
@@ -82,14 +84,31 @@ static ff_vec draw_history(const ff_amplitude *plan, const double *rows, ff_vec 
     return draw(weights, plan->history_count, for_history);
 }
 
-void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *points, size_t first,
-                                  double *spin_rows, double *origin_rows, ff_label_draws *draws) {
+static void run_spins(const ff_amplitude *plan, const ff_points *points, size_t first,
+                      double *spin_rows, double *origin_rows) {
     FF_KERNEL(ff_amplitude_load)(plan, points, first, spin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
         store_right_handed(plan, points, first + lane, origin_rows != NULL, spin_rows + lane);
     if (origin_rows)
         memcpy(origin_rows, spin_rows, sizeof(double) * FF_INPUT_ROWS * FF_ROW);
     ff_native_run(&plan->spins, FF_THIS_PATH, spin_rows);
+}
+
+static void run_origins(const ff_amplitude *plan, const double *states, double *rows) {
+    for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
+        store_drawn(ff_load(states + lane), rows + lane);
+    ff_native_run(&plan->origins, FF_THIS_PATH, rows);
+}
+
+void FF_KERNEL(ff_amplitude_weigh)(const ff_amplitude *plan, const ff_points *points, size_t first,
+                                   const double *states, double *spin_rows, double *origin_rows) {
+    run_spins(plan, points, first, spin_rows, origin_rows);
+    run_origins(plan, states, origin_rows);
+}
+
+void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *points, size_t first,
+                                  double *spin_rows, double *origin_rows, ff_label_draws *draws) {
+    run_spins(plan, points, first, spin_rows, origin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES) {
         ff_vec weights[FF_SPIN_STATES];
         load_outputs(&plan->spins, spin_rows + lane, weights);
@@ -101,9 +120,7 @@ void FF_KERNEL(ff_amplitude_draw)(const ff_amplitude *plan, const ff_points *poi
     double states[FF_ROW];
     for (size_t i = 0; i < FF_ROW; i++)
         states[i] = plan->spin_states[(int)draws->spins[i]];
-    for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
-        store_drawn(ff_load(states + lane), origin_rows + lane);
-    ff_native_run(&plan->origins, FF_THIS_PATH, origin_rows);
+    run_origins(plan, states, origin_rows);
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES)
         ff_store(draws->history + lane,
                  draw_history(plan, origin_rows + lane, ff_load(draws->flow + lane),

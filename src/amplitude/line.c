@@ -19,24 +19,23 @@ unsigned ff_line_roles(const ff_kinematics *k, ff_line line) {
         [FF_ONLY_ZZ] = {FF_ROLE_MIDDLE, FF_ROLES_Z},
         [FF_ONLY_ZH] = {FF_ROLES_Z, FF_ROLES_Z | 1 << FF_HIGGS},
     };
-    const ff_model *model = &k->couplings.model;
-    const ff_boson_pair only = model->diagrams.only;
+    const ff_boson_pair only = k->couplings.model.diagrams.only;
     const int beams = (line.bra < FF_BEAMS) + (line.ket < FF_BEAMS);
-    unsigned roles = line.roles;
+    unsigned roles = line.roles & ~k->couplings.dropped;
     if (only != FF_ONLY_UNSET)
         roles &= beams == 2 ? allowed[only].beams : beams == 0 ? allowed[only].pair : 0;
-    for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS && model->diagrams.without; boson++)
-        if (ff_model_drops(model, ff_model_boson_row(model, ff_boson_pdg(boson))))
-            roles &= ~(1U << boson);
     return roles;
 }
 
 double complex ff_line_coupling(const ff_kinematics *k, ff_line line, ff_boson boson,
                                 int chirality) {
+    if (ff_line_is_higgs(k->legs, line))
+        return boson == FF_HIGGS;
     const int bra = abs(k->legs[line.bra].pdg), ket = abs(k->legs[line.ket].pdg);
     const double complex coupling =
         ff_coupling(&k->couplings, ff_antiboson(boson), bra, ket, chirality);
-    return coupling == 0 ? 0 : coupling * ff_mixing(&k->couplings, bra, ket);
+    const double at_decay = ff_line_is_final(line) ? k->couplings.at_decay[boson] : 1;
+    return coupling == 0 ? 0 : coupling * (at_decay * ff_mixing(&k->couplings, bra, ket));
 }
 
 /* Half the current of one chirality. */
@@ -53,12 +52,12 @@ static ff_vector half_current(const ff_kinematics *k, ff_line line, unsigned sta
     return (ff_vector){{p[0], p[3], p[1], p[2]}};
 }
 
-/* The sum over bosons first..last of factor * blend * coupling * propagator. */
+/* The sum over a set of fields of factor * blend * coupling * propagator. */
 static ff_value strength(const ff_kinematics *k, ff_line line, int chirality, const ff_blend *blend,
-                         double factor, ff_boson first, ff_boson last) {
-    const unsigned roles = ff_line_roles(k, line);
+                         double factor, unsigned set) {
+    const unsigned roles = ff_line_roles(k, line) & set;
     ff_sum sum = {0};
-    for (ff_boson boson = first; boson <= last; boson++) {
+    for (ff_boson boson = FF_PHOTON; boson < k->couplings.field_count; boson++) {
         if (!(roles >> boson & 1) || blend->of[boson] == 0)
             continue;
         const double complex coupling = ff_line_coupling(k, line, boson, chirality);
@@ -69,6 +68,25 @@ static ff_value strength(const ff_kinematics *k, ff_line line, int chirality, co
                             ff_graph_constant(k->graph, factor * blend->of[boson] * coupling));
     }
     return ff_graph_total(k->graph, &sum);
+}
+
+/* A new vector radiates -q (q.J) / M^2 beside J. By the Dirac equation, q.J is the mass times the
+ * left-handed less the right-handed coupling, times the same difference of the densities. This is
+ * all of that but q and the densities. */
+static ff_value strength_along_q(const ff_kinematics *k, ff_line line, const ff_blend *blend) {
+    const ff_couplings *c = &k->couplings;
+    ff_value sum = FF_ZERO;
+    for (ff_boson boson = FF_FIRST_NEW; boson < c->field_count; boson++) {
+        if (!((ff_line_roles(k, line) & ~c->scalars) >> boson & 1))
+            continue;
+        const double complex axial =
+            ff_line_coupling(k, line, boson, FF_LEFT) - ff_line_coupling(k, line, boson, FF_RIGHT);
+        const double complex factor = -k->legs[line.bra].mass * axial * blend->of[boson];
+        if (factor != 0)
+            sum = ff_graph_fma(k->graph, ff_kinematics_boson(k, ff_line_group(line), boson),
+                               ff_graph_constant(k->graph, factor / c->mass2[boson]), sum);
+    }
+    return sum;
 }
 
 /* Whether an electron continues its beam, and may do so at any small angle. */
@@ -122,29 +140,47 @@ static ff_value scalar_field(const ff_kinematics *k, ff_line line, unsigned stat
     return ff_graph_dot(k->graph, strengths, densities, 2);
 }
 
-ff_fields ff_line_fields(const ff_kinematics *k, ff_line line, ff_blend blend) {
-    const bool shifted = may_go_forward(k, line);
-    ff_value vector[3] = {FF_ZERO}, scalar[2];
-    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
-        vector[chirality] =
-            strength(k, line, chirality, &blend, 2, shifted ? FF_Z : FF_PHOTON, FF_W_MINUS);
-        scalar[chirality] = strength(k, line, chirality, &blend, -1, FF_HIGGS, FF_PHI_MINUS);
+static void add_along_q(const ff_kinematics *k, ff_line line, ff_value along, ff_fields *fields) {
+    const ff_vector q = ff_kinematics_momentum(k, ff_line_group(line));
+    for (unsigned state = 0; state < FF_LINE_STATES; state++) {
+        const ff_value size = scalar_field(k, line, state, (ff_value[]){along, ff_negated(along)});
+        ff_value *field = fields->vector[state].c;
+        for (size_t mu = 0; mu < 4; mu++)
+            field[mu] = ff_graph_fma(k->graph, size, q.c[mu], field[mu]);
     }
-    if (shifted)
-        vector[2] = strength(k, line, FF_LEFT, &blend, 2, FF_PHOTON, FF_PHOTON);
-    ff_fields fields;
+}
+
+ff_fields ff_line_fields(const ff_kinematics *k, ff_line line, ff_blend blend) {
+    ff_fields fields = {.scalar = {FF_ZERO}};
+    if (ff_line_is_higgs(k->legs, line)) {
+        if (ff_line_roles(k, line) >> FF_HIGGS & 1)
+            fields.scalar[0] = ff_graph_constant(k->graph, blend.of[FF_HIGGS]);
+        return fields;
+    }
+    const unsigned scalars = k->couplings.scalars;
+    const unsigned shifted = may_go_forward(k, line) ? 1U << FF_PHOTON : 0;
+    ff_value vector[3], scalar[2];
+    for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++) {
+        vector[chirality] = strength(k, line, chirality, &blend, 2, ~(scalars | shifted));
+        scalar[chirality] = strength(k, line, chirality, &blend, -1, scalars);
+    }
+    vector[2] = strength(k, line, FF_LEFT, &blend, 2, shifted);
     for (unsigned state = 0; state < FF_LINE_STATES; state++) {
         fields.vector[state] = vector_field(k, line, state, vector);
         fields.scalar[state] = scalar_field(k, line, state, scalar);
     }
+    const ff_value along = strength_along_q(k, line, &blend);
+    if (along != FF_ZERO)
+        add_along_q(k, line, along, &fields);
     return fields;
 }
 
 unsigned ff_line_bosons(const ff_kinematics *k, ff_line line) {
-    const bool neutral = abs(k->legs[line.bra].pdg) == abs(k->legs[line.ket].pdg);
+    const bool neutral =
+        abs(k->legs[line.bra].pdg) == abs(k->legs[line.ket].pdg) || ff_line_is_higgs(k->legs, line);
     const unsigned roles = ff_line_roles(k, line) & (neutral ? ~(unsigned)FF_ROLES_W : FF_ROLES_W);
     unsigned bosons = 0;
-    for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
+    for (ff_boson boson = FF_PHOTON; boson < k->couplings.field_count; boson++)
         for (int chirality = FF_LEFT; chirality <= FF_RIGHT; chirality++)
             if ((roles & ~bosons) >> boson & 1 && ff_line_coupling(k, line, boson, chirality) != 0)
                 bosons |= 1U << boson;

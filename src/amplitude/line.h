@@ -31,6 +31,13 @@ typedef struct {
 static inline unsigned ff_line_group(ff_line line) {
     return 1U << line.bra | 1U << line.ket;
 }
+static inline bool ff_line_is_final(ff_line line) {
+    return line.bra >= FF_BEAMS && line.ket >= FF_BEAMS;
+}
+/* The stand-ins of f f~ H form a line that gives a Higgs field of 1 in its spin state 0. */
+static inline bool ff_line_is_higgs(const ff_leg *legs, ff_line line) {
+    return legs[line.bra].pdg == FF_PDG_HIGGS;
+}
 /* The line's bits in the spin state of all six particles, and the reverse. */
 static inline unsigned ff_line_spins(ff_line line, unsigned state) {
     return (state >> 1) << line.bra | (state & 1) << line.ket;
@@ -42,7 +49,7 @@ static inline unsigned ff_line_state(ff_line line, unsigned spins) {
 /* The barred spinor of a particle, as a row. */
 ff_spinor ff_line_bar(const ff_kinematics *k, unsigned particle, unsigned state);
 
-/* Those of the line's roles that the model's selection of diagrams leaves it. */
+/* Those of the line's roles that the selection's `only` and `without` leave it. */
 unsigned ff_line_roles(const ff_kinematics *k, ff_line line);
 /* The coupling with which the line radiates `boson` from one chirality of its ket. */
 double complex ff_line_coupling(const ff_kinematics *k, ff_line line, ff_boson boson,

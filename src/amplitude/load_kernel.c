@@ -65,45 +65,12 @@ static void load_finals(const ff_leg *legs, const ff_points *points, size_t at, 
     }
 }
 
-static ff_vec mass2_of(ff_momentum p) {
-    return ff_fma(p.plus, p.minus, -ff_norm2(p.x, p.y));
-}
-
-/* Fadin, Khoze, Martin and Stirling, hep-ph/9507422. With p the momentum of each W in the rest
- * frame of both, beta = 2 p / sqrt(s), E = (s - 4 M^2) / 4 M and kappa^2 = -M (E + i Gamma):
- *
- *   delta = alpha(0) / (2 beta) [pi - 2 arctan((|kappa|^2 - p^2) / (2 p Re kappa))].
- *
- * The bracket is twice the angle of the point (|kappa|^2 - p^2, 2 p Re kappa), a form that keeps
- * its digits as p goes to 0. */
-static ff_vec coulomb_correction(const ff_coulomb *w, const ff_points *points, size_t at) {
-    const ff_vec zero = ff_splat(0), least = ff_splat(least_component);
-    ff_momentum pairs[2] = {{zero, zero, zero, zero}, {zero, zero, zero, zero}};
-    for (size_t i = FF_BEAMS; i < FF_PARTICLES; i++) {
-        ff_momentum *pair = &pairs[w->w_group >> i & 1];
-        *pair = ff_momentum_add(*pair, ff_momentum_load(&points->p[i], at));
-    }
-    const ff_vec s1 = mass2_of(pairs[0]), s2 = mass2_of(pairs[1]);
-    const ff_vec s = ff_max(mass2_of(ff_momentum_add(pairs[0], pairs[1])), least);
-    const ff_vec cross = s - s1 - s2;
-    const ff_vec beta2_s2 = ff_max(ff_fma(cross, cross, -4.0 * s1 * s2), least);
-    const ff_vec p2 = beta2_s2 / (4.0 * s);
-    /* kappa^2 = real - i imaginary. Above threshold, |kappa|^2 + real would cancel. */
-    const ff_vec real = ff_fma(s, ff_splat(-0.25), ff_splat(w->mass * w->mass));
-    const ff_vec imaginary = ff_splat(w->mass * w->width);
-    const ff_vec size = ff_sqrt(ff_norm2(real, imaginary)), large = size + ff_abs(real);
-    const ff_vec twice_re2 = ff_select(ff_less(real, zero), imaginary * imaginary / large, large);
-    const ff_vec angle = ff_atan2(ff_sqrt(2.0 * p2 * twice_re2), size - p2);
-    return angle * s / (FF_THOMSON_INVERSE_ALPHA * ff_sqrt(beta2_s2));
-}
-
 void FF_KERNEL(ff_amplitude_load)(const ff_amplitude *plan, const ff_points *points, size_t first,
                                   double *rows) {
     for (size_t lane = 0; lane < FF_ROW; lane += FF_LANES) {
         load_beams(plan->legs, points, first + lane, rows + lane);
         load_finals(plan->legs, points, first + lane, rows + lane);
     }
-    for (size_t lane = 0; lane < FF_ROW && plan->coulomb.w_group; lane += FF_LANES)
-        ff_store(rows + (size_t)FF_ROW_COULOMB * FF_ROW + lane,
-                 coulomb_correction(&plan->coulomb, points, first + lane));
+    if (plan->corrections.count > 0)
+        FF_KERNEL(ff_amplitude_load_corrections)(&plan->corrections, points, first, rows);
 }

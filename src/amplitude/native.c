@@ -158,7 +158,7 @@ static void assemble(assembler *a, const ff_program *program) {
 }
 
 void ff_native_attach(ff_program *program, ff_simd simd) {
-    ff_native_detach(program);
+    ff_program_drop_code(program);
     /* Only x86-64 has any other path. */
     if (simd == FF_SIMD_PORTABLE)
         return;
@@ -171,13 +171,7 @@ void ff_native_attach(ff_program *program, ff_simd simd) {
     assemble(&a, program);
     program->native = (ff_native){pages, size, (size_t)(a.next - pages), simd};
     if (mprotect(pages, size, PROT_READ | PROT_EXEC) != 0)
-        ff_native_detach(program);
-}
-
-void ff_native_detach(ff_program *program) {
-    if (program->native.pages)
-        munmap(program->native.pages, program->native.size);
-    program->native = (ff_native){0};
+        ff_program_drop_code(program);
 }
 
 void ff_native_run(const ff_program *program, ff_simd simd, double *rows) {

@@ -12,7 +12,6 @@
 /* Gives the program code for `simd`. On another processor, or where the system allows no new
  * executable memory, it does nothing, and the program is interpreted. */
 void ff_native_attach(ff_program *program, ff_simd simd);
-void ff_native_detach(ff_program *program);
 
 /* Runs the program on its rows: as machine code if it has that for `simd`. */
 void ff_native_run(const ff_program *program, ff_simd simd, double *rows);

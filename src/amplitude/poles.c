@@ -16,24 +16,16 @@ typedef struct {
     ff_poles *poles;
 } diagram_walk;
 
-static ff_pole pole_of(const ff_model *model, unsigned group, int pdg) {
+static ff_pole pole_of(unsigned group, int pdg, double mass, double width) {
     const bool spacelike = ff_is_spacelike(group);
     const unsigned side = (group & 1) == spacelike ? group : ALL_PARTICLES ^ group;
-    const unsigned finals = side >> FF_BEAMS;
-    ff_pole pole = {.set = finals, .spacelike = spacelike, .pdg = pdg};
-    if (ff_is_fermion(pdg)) {
-        pole.mass = model->mass[pdg];
-    } else if (pdg == FF_PDG_Z) {
-        pole.mass = model->z_mass;
-        pole.width = model->z_width;
-    } else if (pdg == FF_PDG_W) {
-        pole.mass = model->w_mass;
-        pole.width = model->w_width;
-    } else if (pdg == FF_PDG_HIGGS) {
-        pole.mass = model->higgs_mass;
-        pole.width = model->higgs_width;
-    }
-    return pole;
+    return (ff_pole){side >> FF_BEAMS, spacelike, pdg, mass, width};
+}
+
+static ff_pole boson_pole(const diagram_walk *walk, ff_line line, size_t row) {
+    const ff_boson_info boson = ff_model_boson(&walk->k.couplings.model, row);
+    return pole_of(ff_line_group(line), boson.pdg, boson.mass,
+                   ff_line_is_higgs(walk->k.legs, line) ? 0 : boson.width);
 }
 
 static size_t place_of(const ff_poles *poles, unsigned set, bool spacelike, int pdg) {
@@ -48,47 +40,58 @@ bool ff_poles_have(const ff_poles *poles, unsigned set, bool spacelike, int pdg)
     return place_of(poles, set, spacelike, pdg) < poles->count;
 }
 
-static void add_diagram(const diagram_walk *walk, const unsigned groups[FF_DIAGRAM_POLES],
-                        const int pdg[FF_DIAGRAM_POLES]) {
-    ff_poles *poles = walk->poles;
+static void add_diagram(ff_poles *poles, const ff_pole own[FF_DIAGRAM_POLES]) {
     uint8_t *places = poles->diagrams[poles->diagram_count++];
     for (size_t p = 0; p < FF_DIAGRAM_POLES; p++) {
-        const ff_pole pole = pole_of(&walk->k.couplings.model, groups[p], pdg[p]);
-        places[p] = (uint8_t)place_of(poles, pole.set, pole.spacelike, pole.pdg);
+        places[p] = (uint8_t)place_of(poles, own[p].set, own[p].spacelike, own[p].pdg);
         if (places[p] == poles->count)
-            poles->poles[poles->count++] = pole;
+            poles->poles[poles->count++] = own[p];
     }
 }
 
 /* The chirality that leaves a vertex: a scalar turns it over. */
-static unsigned leaving(ff_boson boson, int chirality) {
-    return 1U << (boson >= FF_HIGGS ? FF_RIGHT - chirality : chirality);
+static unsigned leaving(const diagram_walk *walk, ff_boson boson, int chirality) {
+    return 1U << (walk->k.couplings.scalars >> boson & 1 ? FF_RIGHT - chirality : chirality);
+}
+
+/* In f f~ H a photon can make the pair only if the beams radiate the Higgs boson. For a massless
+ * pair that pole has no integral. But with the electron's own Yukawa coupling each decade of the
+ * pair's mass holds about 1e-10 of the rate, so the pole is not listed: no cut is demanded for it.
+ */
+static bool hides_photon(const ff_kinematics *k, ff_line line) {
+    const double feeble_yukawa_mass = 1e-3;
+    const ff_leg *leg = &k->legs[line.bra];
+    return ff_has_higgs_leg(k->legs) && ff_line_is_final(line) && leg->mass == 0 && !leg->light &&
+           k->couplings.yukawa[FF_PDG_ELECTRON] < feeble_yukawa_mass;
 }
 
 /* As ff_line_bosons, for the chiralities that the line's ends have. */
 static unsigned radiated(const diagram_walk *walk, ff_line line) {
-    const unsigned possible = ff_line_bosons(&walk->k, line);
+    const unsigned hidden = hides_photon(&walk->k, line) ? 1U << FF_PHOTON : 0;
+    const unsigned possible = ff_line_bosons(&walk->k, line) & ~hidden;
     unsigned bosons = 0;
     for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
         for (int chirality = FF_LEFT; chirality <= FF_RIGHT && possible >> boson & 1; chirality++)
             if (walk->chiralities[line.ket] >> chirality & 1 &&
-                walk->chiralities[line.bra] & leaving(boson, chirality) &&
+                walk->chiralities[line.bra] & leaving(walk, boson, chirality) &&
                 ff_line_coupling(&walk->k, line, boson, chirality) != 0)
                 bosons |= 1U << boson;
     return bosons;
 }
 
-/* For each PDG code, the chiralities that leave a vertex of a middle line with that boson. */
+/* For each row of the table, the chiralities that leave a vertex of a middle line with that boson.
+ */
 typedef struct {
-    unsigned by_pdg[FF_PDG_HIGGS + 1];
+    unsigned by_row[FF_MAX_BOSONS];
 } vertex_outcomes;
 
-static vertex_outcomes pass_vertex(const ff_blend blends[2], unsigned bosons, unsigned entering) {
+static vertex_outcomes pass_vertex(const diagram_walk *walk, const ff_blend blends[2],
+                                   unsigned bosons, unsigned entering) {
     vertex_outcomes outcomes = {{0}};
     for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
         for (int chirality = FF_LEFT; chirality <= FF_RIGHT && bosons >> boson & 1; chirality++)
             if (entering >> chirality & 1 && blends[chirality].of[boson] != 0)
-                outcomes.by_pdg[ff_boson_pdg(boson)] |= leaving(boson, chirality);
+                outcomes.by_row[ff_boson_row(boson)] |= leaving(walk, boson, chirality);
     return outcomes;
 }
 
@@ -98,42 +101,41 @@ static void walk_middle(const diagram_walk *walk, const ff_line lines[FF_LINES],
     ff_middle_couplings couplings;
     if (!ff_middle_couplings_of(&walk->k, lines[0], lines[1], lines[2], flavour, &couplings))
         return;
-    const unsigned groups[FF_DIAGRAM_POLES] = {ff_line_group(lines[1]) | 1U << lines[0].bra,
-                                               ff_line_group(lines[1]), ff_line_group(lines[2])};
+    const ff_pole fermion = pole_of(ff_line_group(lines[1]) | 1U << lines[0].bra, flavour,
+                                    walk->k.couplings.model.mass[flavour], 0);
     const bool massive = walk->k.couplings.mass[flavour] != 0;
     const vertex_outcomes inner =
-        pass_vertex(couplings.at_ket, bosons[2], walk->chiralities[lines[0].ket]);
-    for (int at_ket = FF_PDG_GLUON; at_ket <= FF_PDG_HIGGS; at_ket++) {
-        if (!inner.by_pdg[at_ket])
+        pass_vertex(walk, couplings.at_ket, bosons[2], walk->chiralities[lines[0].ket]);
+    for (size_t at_ket = 0; at_ket < FF_MAX_BOSONS; at_ket++) {
+        if (!inner.by_row[at_ket])
             continue;
         const vertex_outcomes outer = pass_vertex(
-            couplings.at_bra, bosons[1], massive ? BOTH_CHIRALITIES : inner.by_pdg[at_ket]);
-        for (int at_bra = FF_PDG_GLUON; at_bra <= FF_PDG_HIGGS; at_bra++)
-            if (outer.by_pdg[at_bra] & walk->chiralities[lines[0].bra])
-                add_diagram(walk, groups, (int[]){flavour, at_bra, at_ket});
+            walk, couplings.at_bra, bosons[1], massive ? BOTH_CHIRALITIES : inner.by_row[at_ket]);
+        for (size_t at_bra = 0; at_bra < FF_MAX_BOSONS; at_bra++)
+            if (outer.by_row[at_bra] & walk->chiralities[lines[0].bra])
+                add_diagram(walk->poles, (ff_pole[]){fermion, boson_pole(walk, lines[1], at_bra),
+                                                     boson_pole(walk, lines[2], at_ket)});
     }
 }
 
 static void walk_vertex(const diagram_walk *walk, const ff_line lines[FF_LINES],
                         const unsigned bosons[FF_LINES]) {
-    enum { KINDS = FF_PDG_HIGGS - FF_PDG_GLUON + 1 };
-    unsigned groups[FF_LINES], codes[FF_LINES] = {0};
-    for (size_t l = 0; l < FF_LINES; l++) {
-        groups[l] = ff_line_group(lines[l]);
-        for (ff_boson boson = FF_PHOTON; boson < FF_BOSONS; boson++)
-            codes[l] |= (bosons[l] >> boson & 1) << ff_boson_pdg(boson);
-    }
-    for (int n = 0; n < KINDS * KINDS * KINDS; n++) {
-        const int pdg[FF_LINES] = {FF_PDG_GLUON + n % KINDS, FF_PDG_GLUON + n / KINDS % KINDS,
-                                   FF_PDG_GLUON + n / KINDS / KINDS};
-        if ((codes[0] >> pdg[0]) & (codes[1] >> pdg[1]) & (codes[2] >> pdg[2]) & 1 &&
-            ff_bosons_meet(pdg))
-            add_diagram(walk, groups, pdg);
+    const size_t kinds = FF_STANDARD_BOSONS;
+    unsigned sets[FF_LINES] = {0};
+    for (size_t l = 0; l < FF_LINES; l++)
+        for (ff_boson boson = FF_PHOTON; boson < FF_FIRST_NEW; boson++)
+            sets[l] |= (bosons[l] >> boson & 1) << ff_boson_row(boson);
+    for (size_t n = 0; n < kinds * kinds * kinds; n++) {
+        const size_t rows[FF_LINES] = {n % kinds, n / kinds % kinds, n / kinds / kinds};
+        if ((sets[0] >> rows[0]) & (sets[1] >> rows[1]) & (sets[2] >> rows[2]) & 1 &&
+            ff_bosons_meet(rows))
+            add_diagram(walk->poles, (ff_pole[]){boson_pole(walk, lines[0], rows[0]),
+                                                 boson_pole(walk, lines[1], rows[1]),
+                                                 boson_pole(walk, lines[2], rows[2])});
     }
 }
 
-static void walk_pairing(const diagram_walk *walk, const ff_pairing *pairing) {
-    const ff_line *lines = pairing->lines;
+static void walk_lines(const diagram_walk *walk, const ff_line lines[FF_LINES]) {
     unsigned bosons[FF_LINES];
     for (size_t l = 0; l < FF_LINES; l++)
         bosons[l] = radiated(walk, lines[l]);
@@ -147,6 +149,13 @@ static void walk_pairing(const diagram_walk *walk, const ff_pairing *pairing) {
                                 (unsigned[]){bosons[m], bosons[a], bosons[b]}, flavour);
         }
     walk_vertex(walk, lines, bosons);
+}
+
+static void walk_pairing(const diagram_walk *walk, const ff_pairing *pairing) {
+    ff_pairing subsets[FF_MAX_SUBSETS];
+    const size_t count = ff_subsets_of(&walk->k, pairing, subsets);
+    for (size_t s = 0; s < count; s++)
+        walk_lines(walk, subsets[s].lines);
 }
 
 void ff_amplitude_poles(const ff_process *process, bool light_electron, ff_poles *poles) {
@@ -168,9 +177,21 @@ void ff_amplitude_poles(const ff_process *process, bool light_electron, ff_poles
     }
 }
 
+/* What to add where the selection asks for a boson that the state's fermions may not couple to. */
+static const char *coupling_hint(const ff_process *process) {
+    const unsigned wanted = ff_model_wanted_bosons(&process->model);
+    if (wanted >> FF_STANDARD_BOSONS)
+        return ". A new boson needs couplings at both its ends, in model.bosons";
+    if (wanted >> FF_BOSON_HIGGS & 1 && !process->higgs)
+        return ". The Higgs boson decays only to a pair with a mass in model.masses or "
+               "model.yukawa_masses";
+    return process->model.diagrams.pair_count > 1
+               ? ". Each entry of diagrams.pairs needs a pair of its own"
+               : "";
+}
+
 ff_status ff_amplitude_check(const ff_process *process, ff_error *error) {
-    const ff_diagram_selection selection = process->model.diagrams;
-    if (selection.only == FF_ONLY_UNSET && !selection.without)
+    if (!ff_model_selects(&process->model))
         return FF_OK;
     ff_process unpolarised = *process;
     memset(unpolarised.beams.polarisation, 0, sizeof unpolarised.beams.polarisation);
@@ -180,15 +201,10 @@ ff_status ff_amplitude_check(const ff_process *process, ff_error *error) {
         return FF_OK;
     int listed[FF_FINALS];
     char state[FF_STATE_NAME_SIZE];
-    for (size_t k = 0; k < FF_FINALS; k++)
-        listed[process->card_place[k]] = process->pdg[k];
+    ff_process_listed(process, listed);
     ff_state_name(listed, state);
     return FF_FAIL(error, FF_EMPTY,
                    "%s: \"diagrams\" leaves this state no diagram, so the cross section is zero; "
                    "change the selection or the state%s",
-                   state,
-                   selection.only == FF_ONLY_ZH
-                       ? ". The Higgs boson decays only to a pair with a mass in model.masses or "
-                         "model.yukawa_masses"
-                       : "");
+                   state, coupling_hint(process));
 }

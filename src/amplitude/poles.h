@@ -10,7 +10,8 @@
 
 /* A timelike propagator carries the momentum of the final fermions in `set`; with all four it is
  * that of the beams. A spacelike one carries that of the e- beam less that of `set`, and the other
- * final fermions are on the side of the e+. A Goldstone boson counts as its W or Z. */
+ * final fermions are on the side of the e+. A Goldstone boson counts as its W or Z. Every
+ * diagram of f f~ H has the Higgs boson as a pole of no width, in the set of its stand-ins. */
 typedef struct {
     unsigned set;
     bool spacelike;
@@ -18,9 +19,14 @@ typedef struct {
     double mass, width; /* a fermion has no width */
 } ff_pole;
 
-/* There are 9 lines with at most 4 bosons, and 9 groups of three with at most 4 flavours. Each of 6
- * pairings has at most 6 * 9 diagrams with a middle line, and 4 with a vertex. */
-enum { FF_MAX_POLES = 72, FF_MAX_DIAGRAMS = 348, FF_DIAGRAM_POLES = 3 };
+/* There are 9 lines, each with any boson but one, and 9 groups of three with at most 4 flavours.
+ * Each of 6 pairings has 6 ways to choose a middle line and its ends, each with at most two neutral
+ * bosons, and 4 diagrams with a vertex. */
+enum {
+    FF_MAX_POLES = 9 * (FF_MAX_BOSONS - 1) + 9 * 4,
+    FF_MAX_DIAGRAMS = 6 * (6 * (3 + FF_MAX_NEW_BOSONS) * (3 + FF_MAX_NEW_BOSONS) + 4),
+    FF_DIAGRAM_POLES = 3
+};
 
 typedef struct {
     size_t count;

@@ -1,9 +1,10 @@
 /* Compiles a graph. Nodes that no output needs are dropped, a sum with one nearby user is merged
  * into it, and the rest keep the order in which they were built. A row is reused as soon as its
  * value is dead, the most recently freed first, so that the rows in use stay in the cache. */
-#include "amplitude/native.h"
+#include "amplitude/program.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "base/error.h"
 
@@ -249,8 +250,14 @@ ff_status ff_program_compile(const ff_graph *graph, const ff_value *outputs, siz
     return status;
 }
 
+void ff_program_drop_code(ff_program *program) {
+    if (program->native.pages)
+        munmap(program->native.pages, program->native.size);
+    program->native = (ff_native){0};
+}
+
 void ff_program_release(ff_program *program) {
-    ff_native_detach(program);
+    ff_program_drop_code(program);
     free(program->steps);
     free(program->constants);
     free(program->outputs);

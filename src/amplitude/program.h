@@ -78,6 +78,8 @@ typedef struct {
 ff_status ff_program_compile(const ff_graph *graph, const ff_value *outputs, size_t output_count,
                              size_t input_rows, ff_program *program, ff_error *error);
 void ff_program_release(ff_program *program);
+/* Releases its machine code alone, if it has any. */
+void ff_program_drop_code(ff_program *program);
 
 /* Fills the rows of the constants, which then last through any number of runs. */
 void ff_program_prepare(const ff_program *program, double *rows);

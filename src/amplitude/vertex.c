@@ -189,13 +189,13 @@ static void add_neutral(const ff_kinematics *k, const ff_pairing *pairing, ff_am
     }
 }
 
-bool ff_bosons_meet(const int pdg[FF_LINES]) {
-    int count[FF_PDG_HIGGS + 1] = {0};
+bool ff_bosons_meet(const size_t rows[FF_LINES]) {
+    int count[FF_MAX_BOSONS] = {0};
     for (size_t l = 0; l < FF_LINES; l++)
-        count[pdg[l]]++;
-    if (count[FF_PDG_W] == 2)
-        return count[FF_PDG_GLUON] == 0;
-    return count[FF_PDG_HIGGS] == 3 || (count[FF_PDG_HIGGS] == 1 && count[FF_PDG_Z] == 2);
+        count[rows[l]]++;
+    if (count[FF_BOSON_W] == 2)
+        return count[FF_BOSON_PHOTON] + count[FF_BOSON_Z] + count[FF_BOSON_HIGGS] == 1;
+    return count[FF_BOSON_HIGGS] == 3 || (count[FF_BOSON_HIGGS] == 1 && count[FF_BOSON_Z] == 2);
 }
 
 /* Three times the charge of the bosons that a line radiates. */

@@ -104,8 +104,8 @@ static ff_status read_parts(ff_json root, ff_card *card, ff_error *error) {
         refuse_format(card->name, cJSON_GetStringValue(ff_json_get(root, "format").item), error));
     FF_TRY(ff_json_keys(root, FF_NAMES(keys), error));
     FF_TRY(read_comment(ff_json_get(root, "comment"), card, error));
-    FF_TRY(ff_card_read_model(root, card, error));
     FF_TRY(ff_card_read_aliases(root, card, error));
+    FF_TRY(ff_card_read_model(root, card, error));
     for (size_t k = 0; k < FF_COUNT(parts); k++)
         if (parts[k].read)
             FF_TRY(parts[k].read(root, card, error));

@@ -2,11 +2,12 @@
 #ifndef FF_CARD_CARD_DIAGRAMS_H
 #define FF_CARD_CARD_DIAGRAMS_H
 
-#include "base/json.h"
-#include "process/model.h"
+#include "card/card_parts.h"
 
-ff_status ff_card_read_diagrams(ff_json at, ff_diagram_selection *selection, ff_error *error);
+/* It needs the card's aliases and its model's bosons read before it. */
+ff_status ff_card_read_diagrams(ff_json at, ff_card *card, ff_error *error);
 /* Writes nothing if all diagrams are kept. */
-void ff_card_write_diagrams(ff_diagram_selection selection, ff_json_builder *json, cJSON *root);
+void ff_card_write_diagrams(const ff_model *model, ff_json_builder *json, cJSON *root);
+bool ff_selections_differ(const ff_diagram_selection *a, const ff_diagram_selection *b);
 
 #endif

@@ -5,18 +5,15 @@
 #include "base/json.h"
 #include "card/card.h"
 
-/* Reads a `model` object on top of `model`, and derives anew what follows from the result. */
+/* Reads a `model` object on top of `model`, and derives anew what follows from the result. A key
+ * that is null gets its default. */
 ff_status ff_card_change_model(ff_json at, ff_model *model, ff_error *error);
-
-/* Fails at `at`, the object that made `varied`, unless the card's points cover all of the phase
- * space and all of the final states that `varied` has. */
-ff_status ff_card_check_variation(ff_json at, const ff_card *card, const ff_model *varied,
-                                  ff_error *error);
 
 /* Whether they give different amplitudes; if so, `field` says where, as in "model.w_mass". */
 bool ff_models_differ(const ff_model *a, const ff_model *b, char field[FF_FIELD_SIZE]);
 
-/* After --set has given `key` in a `model` object, removes the keys that stand in its way. */
-void ff_card_remove_model_rivals(cJSON *model, const char *key);
+/* After --set has given the key `name` in a `model` object, removes the keys that stand in its way.
+ */
+void ff_card_remove_model_rivals(cJSON *model, const char *name);
 
 #endif

@@ -1,8 +1,10 @@
 /* A card's variations. */
 #include <string.h>
 
+#include "amplitude/poles.h"
 #include "card/card_model.h"
 #include "card/variations.h"
+#include "process/state.h"
 
 /* A name goes into event files and tables, where it must stay on its line. */
 static bool is_printable(const char *name) {
@@ -33,6 +35,66 @@ static ff_status read_name(ff_json at, ff_card *card, size_t number, ff_error *e
     return card->variations[number].name ? FF_OK : FF_FAIL_MEMORY(error);
 }
 
+static bool is_external(const ff_card *card, int flavour) {
+    bool found = flavour == FF_PDG_ELECTRON;
+    for (size_t s = 0; s < card->state_count; s++)
+        for (size_t k = 0; k < FF_FINALS; k++)
+            found |= abs(card->states[s][k]) == flavour;
+    return found;
+}
+
+static bool has_diagrams(const int pdg[FF_FINALS], const ff_model *model) {
+    ff_process process = {.model = *model, .card_place = {0, 1, 2, 3}};
+    memcpy(process.pdg, pdg, sizeof process.pdg);
+    return ff_amplitude_check(&process, NULL) == FF_OK;
+}
+
+/* The first state that `varied` gives the card and its own model does not; false if there is none.
+ */
+static bool opens_state(const ff_card *card, const ff_model *varied,
+                        char name[FF_STATE_NAME_SIZE]) {
+    ff_state_list list = {0};
+    for (size_t s = 0; s < card->state_count; s++)
+        ff_state_add(&list, card->states[s]);
+    if (card->group)
+        ff_state_add_group(&list, ff_names_find(ff_state_groups(), card->group), varied);
+    for (size_t s = 0; s < list.count; s++)
+        if ((s >= card->state_count || !has_diagrams(list.pdg[s], &card->model)) &&
+            has_diagrams(list.pdg[s], varied)) {
+            ff_state_name(list.pdg[s], name);
+            return true;
+        }
+    return false;
+}
+
+/* Fails at `at`, the object that made `varied`, unless the card's points cover all of the phase
+ * space and all of the final states that `varied` has. */
+static ff_status check_covered(ff_json at, const ff_card *card, const ff_model *varied,
+                               ff_error *error) {
+    static const char remedy[] = "changes the phase space, so it cannot be a weight on the same "
+                                 "points; give it a run of its own";
+    if (varied->decay_window != card->model.decay_window)
+        return FF_JSON_FAIL(ff_json_get(at, "decay_window"), error, "%s", remedy);
+    if (varied->higgs_mass != card->model.higgs_mass && is_external(card, FF_PDG_HIGGS))
+        return FF_JSON_FAIL(ff_json_get(at, "higgs_mass"), error, "%s", remedy);
+    for (int flavour = 1; flavour <= FF_PDG_LAST_FERMION; flavour++) {
+        if (varied->mass[flavour] == card->model.mass[flavour] || !is_external(card, flavour))
+            continue;
+        const ff_json masses = ff_json_get(at, "masses");
+        const char *key = ff_flavour_key(flavour);
+        return FF_JSON_FAIL(ff_json_has(masses) ? ff_json_get(masses, key) : masses, error,
+                            "%s, or vary yukawa_masses.%s for the Higgs coupling alone", remedy,
+                            key);
+    }
+    char state[FF_STATE_NAME_SIZE];
+    if (opens_state(card, varied, state))
+        return FF_JSON_FAIL(at, error,
+                            "opens the final state %s, of which the card's own model gives no "
+                            "points; exchange the two models, or give each a run of its own",
+                            state);
+    return FF_OK;
+}
+
 static ff_status read_variation(ff_json at, ff_card *card, size_t number, ff_error *error) {
     static const char *const keys[] = {"name", "model"};
     const ff_json changes = ff_json_get(at, "model");
@@ -42,7 +104,7 @@ static ff_status read_variation(ff_json at, ff_card *card, size_t number, ff_err
     FF_TRY(ff_json_object(changes, error));
     variation->model = card->model;
     FF_TRY(ff_card_change_model(changes, &variation->model, error));
-    FF_TRY(ff_card_check_variation(changes, card, &variation->model, error));
+    FF_TRY(check_covered(changes, card, &variation->model, error));
     variation->changes = cJSON_Duplicate(changes.item, true);
     return variation->changes ? FF_OK : FF_FAIL_MEMORY(error);
 }

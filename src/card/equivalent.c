@@ -1,13 +1,28 @@
 /* States that differ only in the names of their particles. A renaming must keep all that the
  * amplitude and the cuts can see: charges, masses, which flavours are the same, the beams' own
- * flavour, the couplings to the W and the Higgs boson, and what each cut selects. It must do so in
- * the model of every variation too. */
+ * flavour, the couplings to the W, the Higgs boson and new bosons, and what each cut and the
+ * selection of diagrams select. It must do so in the model of every variation too. */
 #include "card/card.h"
 #include "process/state.h"
 
+/* Whether the new bosons and the selection's pairs take the two fermions alike. */
+static bool same_to_the_card(const ff_model *model, int x, int y) {
+    bool same = true;
+    for (size_t b = 0; b < model->new_boson_count; b++)
+        same &= ff_new_boson_couples_alike(&model->new_bosons[b], x, &model->new_bosons[b], y);
+    for (size_t p = 0; p < model->diagrams.pair_count; p++)
+        for (size_t end = 0; end < 2; end++) {
+            const ff_species species = model->diagrams.pairs[p].ends[end].species;
+            same &= ff_species_hold(species, x) == ff_species_hold(species, y);
+        }
+    return same;
+}
+
 static bool same_kind(const ff_model *model, int x, int y) {
-    return (x > 0) == (y > 0) && ff_charge3(x) == ff_charge3(y) &&
-           ff_model_mass(model, x) == ff_model_mass(model, y) &&
+    if (!ff_is_fermion(x) || !ff_is_fermion(y))
+        return x == y;
+    return same_to_the_card(model, x, y) && (x > 0) == (y > 0) && ff_charge3(x) == ff_charge3(y) &&
+           model->mass[abs(x)] == model->mass[abs(y)] &&
            ff_model_yukawa_mass(model, x) == ff_model_yukawa_mass(model, y) &&
            (abs(x) == FF_PDG_ELECTRON) == (abs(y) == FF_PDG_ELECTRON) &&
            ff_model_w_coupling(model, x, FF_PDG_ELECTRON) ==

@@ -1,5 +1,6 @@
 /* A process: one final state of a card, in the fixed order, with its beams, decay poles, cuts and
  * bounds. */
+#include "amplitude/poles.h"
 #include "beams/energies.h"
 #include "beams/laboratory.h"
 #include "card/card.h"
@@ -37,9 +38,14 @@ static void set_beams(ff_process *process) {
 
 /* The beams make a fermion and its antiparticle, and the antiparticle decays to the other three. */
 static void find_poles(ff_process *process) {
+    const bool selected = ff_model_ties_lines(&process->model);
+    ff_poles kept;
+    if (selected)
+        ff_amplitude_poles(process, false, &kept);
     for (unsigned k = 0; k < FF_FINALS; k++) {
         const unsigned others = FF_ALL_FINALS ^ 1U << k;
-        if (process->mass[k] > ff_process_threshold(process, others))
+        if (process->mass[k] > ff_process_threshold(process, others) &&
+            (!selected || ff_poles_have(&kept, others, false, abs(process->pdg[k]))))
             process->poles[process->pole_count++] =
                 (ff_decay_pole){others, -process->pdg[k], process->mass[k]};
     }

@@ -10,12 +10,14 @@
 
 #include "cli.h"
 
-enum { NUMBERS = 24, BATCH = 256, LONGEST_LINE = 1 << 16 };
+/* A line for f f~ H may leave out the empty slot. */
+enum { NUMBERS = 24, FEWEST_NUMBERS = 20, BATCH = 256, LONGEST_LINE = 1 << 16 };
 
 typedef struct {
     cli_call *call;
     ff_matrix_element *element;
     FILE *out;
+    bool three_particles;
     size_t line, printed;
     size_t waiting, lines[BATCH];
     double momenta[BATCH][NUMBERS];
@@ -86,11 +88,14 @@ static ff_status read_line(stream *in, char *line) {
     }
     if (count == 0)
         return FF_OK;
-    if (count != NUMBERS)
+    if (count == FEWEST_NUMBERS && in->three_particles)
+        memset(in->momenta[in->waiting] + count, 0, (NUMBERS - count) * sizeof(double));
+    else if (count != NUMBERS)
         return REFUSE(in->call,
                       "stdin: line %zu: found %zu numbers; give %d: E px py pz of the e-, the e+, "
-                      "then the card's four fermions",
-                      in->line, count, NUMBERS);
+                      "then the card's %s",
+                      in->line, count, in->three_particles ? FEWEST_NUMBERS : NUMBERS,
+                      in->three_particles ? "three particles" : "four fermions");
     in->lines[in->waiting++] = in->line;
     return in->waiting == BATCH ? evaluate_waiting(in) : FF_OK;
 }
@@ -155,8 +160,9 @@ static ff_status matrix_elements(cli_call *call) {
     ff_card *card;
     TRY(ff_card_read(call->files[0], call->settings, call->setting_count, &card, &call->error));
     ff_status status = ff_matrix_element_create(card, call->options, &in.element, &call->error);
+    in.three_particles = status == FF_OK && ff_matrix_element_particles(in.element) == 3;
     if (status == FF_OK && isatty(STDIN_FILENO) && !call->values[FLAG_QUIET])
-        cli_say(call, "note: ", "type one point a line, 24 numbers each; end with Ctrl-D");
+        cli_say(call, "note: ", "type one point a line, 4 numbers a particle; end with Ctrl-D");
     if (status == FF_OK)
         status = call->values[FLAG_JSON] ? read_stream_to_json(&in) : read_stream(&in);
     ff_matrix_element_free(in.element);
@@ -168,9 +174,8 @@ const cli_command cli_me = {
     .name = "me",
     .summary = "print |M|^2 for the points on stdin",
     .usage = "CARD [FLAG ...] < POINTS",
-    .details =
-        "Reads one point a line: E px py pz of the e-, the e+, then the card's four fermions.\n"
-        "Prints the Standard Model |M|^2 in GeV^-4 for each. Cuts play no part.",
+    .details = "Reads one point a line: E px py pz of the e-, the e+, then the card's particles.\n"
+               "Prints |M|^2 for each, in GeV^-4, or in GeV^-2 for f f~ H. Cuts play no part.",
     .file_kind = "a card",
     .least_files = 1,
     .most_files = 1,

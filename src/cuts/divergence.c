@@ -5,8 +5,6 @@
  * where both are soft; one soft fermion alone is integrable. With massless electrons the same holds
  * for a photon that is emitted along a beam. The bounds settle most cases at once, and a search of
  * the region settles the rest. */
-#include <string.h>
-
 #include "amplitude/poles.h"
 #include "base/buffer.h"
 #include "cuts/bounds.h"
@@ -56,10 +54,9 @@ static ff_status check_cuts(const ff_process *process, const char *state, ff_err
 /* A fermion's key in model.masses, with a mass to suggest for it. */
 static void advise_mass(int pdg, ff_buffer *text) {
     const ff_model usual = ff_model_default();
-    const char *name = ff_particle_name(abs(pdg));
     const double mass = usual.mass[abs(pdg)], constituent = abs(pdg) == 3 ? 0.5 : 0.3;
-    ff_buffer_printf(text, "or give it a mass, as with --set model.masses.%.*s=%g. ",
-                     (int)strcspn(name, "-"), name, mass > 0 ? mass : constituent);
+    ff_buffer_printf(text, "or give it a mass, as with --set model.masses.%s=%g. ",
+                     ff_flavour_key(pdg), mass > 0 ? mass : constituent);
 }
 
 static ff_status pair_diverges(const ff_process *process, unsigned pair, const ff_options *options,
@@ -195,8 +192,7 @@ ff_status ff_process_check(const ff_process *process, const ff_options *options,
                                                                     find_poles, find_beam_decays};
     int listed[FF_FINALS];
     char state[FF_STATE_NAME_SIZE];
-    for (size_t k = 0; k < FF_FINALS; k++)
-        listed[process->card_place[k]] = process->pdg[k];
+    ff_process_listed(process, listed);
     ff_state_name(listed, state);
     FF_TRY(check_threshold(process, state, error));
     if (process->standard_model)

@@ -248,11 +248,8 @@ static ff_status ask_user(search *s, const double *coordinates, const ff_options
     double momenta[FF_PARTICLES][4];
     ff_batch batch = {.count = 1, .momenta = &momenta[0][0]};
     place(s, coordinates, user_depth);
-    for (int k = 0; k < FF_PARTICLES; k++)
-        ff_track_get(&s->lab.p[k], 0,
-                     momenta[k < FF_BEAMS ? k : FF_BEAMS + s->process->card_place[k - FF_BEAMS]]);
-    for (int k = 0; k < FF_FINALS; k++)
-        batch.pdg[s->process->card_place[k]] = s->process->pdg[k];
+    ff_process_momenta(s->process, &s->lab, 0, momenta);
+    ff_process_listed(s->process, batch.pdg);
     int keep = 0;
     const int code = options->cut(&batch, &keep, options->cut_user);
     *kept = keep != 0;

@@ -211,6 +211,9 @@ FF_API ff_status ff_matrix_element_create(const ff_card *card, const ff_options 
                                           ff_matrix_element **element, ff_error *error);
 FF_API ff_status ff_matrix_element_evaluate(const ff_matrix_element *element, size_t count,
                                             const double *momenta, double *values, ff_error *error);
+/* How many final particles it has: 4, or 3 for f f~ H. Then the fourth slot of `momenta` holds
+ * zeros, and |M|^2 is in GeV^-2. */
+FF_API size_t ff_matrix_element_particles(const ff_matrix_element *element);
 FF_API void ff_matrix_element_free(ff_matrix_element *element);
 
 /* ---- Tunes ---- */

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stddef.h>
 
+#include "base/text.h"
 #include "process/model.h"
 
 /* A width into a pair of leptons of these flavours, over the boson's mass, and without the factor
@@ -83,6 +84,28 @@ size_t ff_model_boson_row(const ff_model *model, int pdg) {
     while (row < ff_model_boson_count(model) && ff_model_boson(model, row).pdg != abs(pdg))
         row++;
     return row;
+}
+
+size_t ff_model_boson_named(const ff_model *model, const char *name) {
+    size_t row = 0;
+    while (row < ff_model_boson_count(model) &&
+           !ff_text_equal(ff_model_boson(model, row).name, name))
+        row++;
+    return row;
+}
+
+const char *ff_boson_pair_name(ff_boson_pair pair) {
+    static const char *const names[FF_BOSON_PAIRS] = {
+        [FF_ONLY_WW] = "WW", [FF_ONLY_ZZ] = "ZZ", [FF_ONLY_ZH] = "ZH"};
+    return names[pair];
+}
+
+unsigned ff_model_wanted_bosons(const ff_model *model) {
+    const ff_diagram_selection *selection = &model->diagrams;
+    unsigned wanted = selection->with | (selection->only == FF_ONLY_ZH ? 1U << FF_BOSON_HIGGS : 0);
+    for (size_t p = 0; p < selection->pair_count; p++)
+        wanted |= selection->pairs[p].bosons;
+    return wanted;
 }
 
 double ff_model_partial_width(const ff_model *model, int boson, int pdg_a, int pdg_b) {

@@ -18,7 +18,7 @@ typedef struct {
 } ff_anomalous_couplings;
 
 /* The two bosons that the beams must annihilate into. */
-typedef enum { FF_ONLY_UNSET, FF_ONLY_WW, FF_ONLY_ZZ, FF_ONLY_ZH } ff_boson_pair;
+typedef enum { FF_ONLY_UNSET, FF_ONLY_WW, FF_ONLY_ZZ, FF_ONLY_ZH, FF_BOSON_PAIRS } ff_boson_pair;
 
 /* The rows of the table of bosons, which ff_model_boson reads. A card's own bosons follow those of
  * the Standard Model. In a set of bosons, bit k stands for row k. */
@@ -121,6 +121,16 @@ static inline size_t ff_model_boson_count(const ff_model *model) {
 ff_boson_info ff_model_boson(const ff_model *model, size_t row);
 /* The row of the boson with this PDG code, of either sign, or ff_model_boson_count. */
 size_t ff_model_boson_row(const ff_model *model, int pdg);
+/* The same for a name in any letter case. */
+size_t ff_model_boson_named(const ff_model *model, const char *name);
+/* "WW", "ZZ" or "ZH". */
+const char *ff_boson_pair_name(ff_boson_pair pair);
+
+static inline bool ff_new_boson_couples_alike(const ff_new_boson *a, int pdg_a,
+                                              const ff_new_boson *b, int pdg_b) {
+    const double *x = a->coupling[abs(pdg_a)], *y = b->coupling[abs(pdg_b)];
+    return x[0] == y[0] && x[1] == y[1];
+}
 
 /* The width of the boson with the PDG code `boson` into a pair of these flavours, and into all
  * fermion pairs, as the model's couplings and QCD factor give them before any shift. */
@@ -138,7 +148,17 @@ double ff_model_two_w_coupling(const ff_model *model, int pdg_a, int pdg_b, doub
 static inline bool ff_model_drops(const ff_model *model, size_t row) {
     return model->diagrams.without >> row & 1;
 }
-/* Whether the selection keeps the diagrams in which a fermion decays to three through a W. */
+/* Whether the selection has conditions on several lines of a diagram together. */
+static inline bool ff_model_ties_lines(const ff_model *model) {
+    return model->diagrams.with || model->diagrams.pair_count > 0;
+}
+static inline bool ff_model_selects(const ff_model *model) {
+    return model->diagrams.only != FF_ONLY_UNSET || model->diagrams.without ||
+           ff_model_ties_lines(model);
+}
+/* The bosons that the selection asks for by name, as a set. */
+unsigned ff_model_wanted_bosons(const ff_model *model);
+/* Whether `only` and `without` keep the diagrams in which a fermion decays to three through a W. */
 static inline bool ff_model_has_fermion_decays(const ff_model *model) {
     return model->diagrams.only == FF_ONLY_UNSET && !ff_model_drops(model, FF_BOSON_W);
 }

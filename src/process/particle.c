@@ -181,6 +181,13 @@ const char *ff_particle_name(int pdg) {
     return pdg == FF_PDG_TOP ? "t" : pdg == -FF_PDG_TOP ? "t~" : pdg ? "?" : "";
 }
 
+/* A charged lepton's flavour has the name of its class. */
+const char *ff_flavour_key(int pdg) {
+    const bool charged_lepton = LEPTONS & FLAVOUR(abs(pdg));
+    return ff_particle_name(charged_lepton ? FF_CLASS_ELECTRON + (abs(pdg) - FF_PDG_ELECTRON) / 2
+                                           : abs(pdg));
+}
+
 ff_species ff_particle_species(int code) {
     const size_t rank = ff_particle_rank(code);
     if (rank < FERMIONS)

@@ -26,6 +26,8 @@ enum { FF_SPECIES_PHOTON = 1 << 22, FF_SPECIES_HIGGS = 1 << 23, FF_SPECIES_TEXT_
 /* The particle or class that `word` names in any known spelling or by its PDG code; 0 if none. The
  * top quark is named too, though it is no final fermion. */
 int ff_particle_find(const char *word);
+/* The key of a fermion's flavour in the model, as in "mu". */
+const char *ff_flavour_key(int pdg);
 /* The place of a particle or class in the one fixed order. */
 size_t ff_particle_rank(int code);
 /* What a particle or class holds; 0 for any other code. */

@@ -20,6 +20,7 @@ struct ff_matrix_element {
     int pdg[FF_PARTICLES];
     double mass[FF_PARTICLES];
     size_t track[FF_PARTICLES];
+    size_t count; /* of the particles: one fewer for f f~ H */
 };
 
 static ff_status plan(const ff_card *card, const ff_options *options, ff_matrix_element *element,
@@ -27,16 +28,17 @@ static ff_status plan(const ff_card *card, const ff_options *options, ff_matrix_
     ff_process *process = NULL;
     FF_TRY(ff_process_create(card, 0, options, &process, error));
     element->simd = options->simd;
+    element->count = process->higgs ? FF_PARTICLES - 1 : FF_PARTICLES;
     for (size_t k = 0; k < FF_PARTICLES; k++) {
         const size_t place =
             k < FF_BEAMS ? k : FF_BEAMS + (size_t)process->card_place[k - FF_BEAMS];
         const int beam = k == 0 ? FF_PDG_ELECTRON : -FF_PDG_ELECTRON;
         element->pdg[place] = k < FF_BEAMS ? beam : process->pdg[k - FF_BEAMS];
-        element->mass[place] = process->model.mass[abs(element->pdg[place])];
+        element->mass[place] = ff_model_mass(&process->model, element->pdg[place]);
         element->track[place] = k;
     }
     const ff_status status = ff_amplitude_create(process, false, false, &element->amplitude, error);
-    if (status == FF_OK)
+    if (status == FF_OK && !options->interpret)
         ff_amplitude_specialise(element->amplitude, element->simd);
     ff_process_free(process);
     return status;
@@ -63,6 +65,10 @@ ff_status ff_matrix_element_create(const ff_card *card, const ff_options *option
     return status;
 }
 
+size_t ff_matrix_element_particles(const ff_matrix_element *element) {
+    return element->count - FF_BEAMS;
+}
+
 void ff_matrix_element_free(ff_matrix_element *element) {
     if (element)
         ff_amplitude_free(element->amplitude);
@@ -79,6 +85,10 @@ static double shell_energy(const double *p, double mass) {
 
 static ff_status check_point(const ff_matrix_element *element, const double *p, ff_error *error) {
     static const char *const components[4] = {"E", "px", "py", "pz"};
+    for (size_t n = 4 * element->count; n < POINT_SIZE; n++)
+        if (p[n] != 0)
+            return FF_FAIL(error, FF_BAD_INPUT,
+                           "the final state has three particles; give zeros for the fourth");
     for (size_t n = 0; n < POINT_SIZE; n++)
         if (!isfinite(p[n]))
             return FF_FAIL(error, FF_BAD_INPUT, "%s of particle %zu (%s) is not a finite number",
@@ -95,9 +105,10 @@ static ff_status check_point(const ff_matrix_element *element, const double *p, 
             return FF_FAIL(error, FF_BAD_INPUT,
                            "particle %zu (%s) is off its mass shell: E is %.9g, but its momentum "
                            "and its mass of %g give %.9g; give E px py pz in the card's order of "
-                           "particles, or set model.masses",
+                           "particles, or set %s",
                            k + 1, ff_particle_name(element->pdg[k]), p[4 * k], element->mass[k],
-                           expected);
+                           expected,
+                           element->pdg[k] == FF_PDG_HIGGS ? "model.higgs_mass" : "model.masses");
     }
     for (size_t mu = 0; mu < 4; mu++) {
         const double in = p[mu] + p[4 + mu], out = p[8 + mu] + p[12 + mu] + p[16 + mu] + p[20 + mu];
@@ -142,6 +153,18 @@ static void turn_to_z(double p[FF_PARTICLES][4], size_t from) {
     }
 }
 
+/* Two massless momenta, along and against its flight, that add up to a massive one. */
+static void set_stand_ins(const double p[4], double mass, const ff_track tracks[2], size_t at) {
+    const double size = sqrt(dot3(p, p)), large = shell_energy(p, mass) + size;
+    const double along[2] = {large / 2, -mass * mass / (2 * large)};
+    for (size_t k = 0; k < 2; k++) {
+        double part[4] = {fabs(along[k]), 0, 0, along[k]};
+        for (size_t mu = 1; mu < 4 && size > 0; mu++)
+            part[mu] = along[k] * (p[mu] / size);
+        ff_track_set(&tracks[k], at, part, 0);
+    }
+}
+
 static void set_point(const ff_matrix_element *element, const double *momenta, ff_points *points,
                       size_t at) {
     double p[FF_PARTICLES][4];
@@ -153,8 +176,11 @@ static void set_point(const ff_matrix_element *element, const double *momenta, f
         turn_to_z(p, 1);
         turn_to_z(p, 2);
     }
-    for (size_t k = 0; k < FF_PARTICLES; k++)
-        ff_track_set(&points->p[element->track[k]], at, p[k], element->mass[k]);
+    for (size_t k = 0; k < element->count; k++)
+        if (element->pdg[k] == FF_PDG_HIGGS)
+            set_stand_ins(p[k], element->mass[k], &points->p[element->track[k]], at);
+        else
+            ff_track_set(&points->p[element->track[k]], at, p[k], element->mass[k]);
 }
 
 /* On failure `*done` is the number of the bad point in the batch. */

@@ -30,15 +30,32 @@ static ff_status load_plugin(ff_source *source, const ff_options *options, ff_er
 }
 
 /* The tuner has found the electron's mass negligible in the main model. Its terms are a fixed small
- * share of any other too, except for the Higgs boson that the beams make through it. */
+ * share of any other too, except with a scalar or an axial vector, which couple through that mass
+ * or interfere by it. */
 static bool stays_light(const ff_model *main_model, const ff_model *varied) {
-    return varied->higgs_mass == main_model->higgs_mass &&
-           varied->higgs_width == main_model->higgs_width &&
-           ff_model_yukawa_mass(varied, FF_PDG_ELECTRON) ==
-               ff_model_yukawa_mass(main_model, FF_PDG_ELECTRON);
+    bool same = varied->new_boson_count == main_model->new_boson_count;
+    for (size_t row = FF_BOSON_HIGGS; same && row < ff_model_boson_count(varied); row++) {
+        const ff_boson_info a = ff_model_boson(main_model, row), b = ff_model_boson(varied, row);
+        same = (a.spin == 1 && b.spin == 1) || (a.mass == b.mass && a.width == b.width);
+    }
+    for (size_t k = 0; same && k < varied->new_boson_count; k++) {
+        const ff_new_boson *boson = &varied->new_bosons[k];
+        const double *coupling = boson->coupling[FF_PDG_ELECTRON];
+        same = (boson->spin == 1 && coupling[0] == coupling[1]) ||
+               ff_new_boson_couples_alike(boson, FF_PDG_ELECTRON, &main_model->new_bosons[k],
+                                          FF_PDG_ELECTRON);
+    }
+    return same && ff_model_yukawa_mass(varied, FF_PDG_ELECTRON) ==
+                       ff_model_yukawa_mass(main_model, FF_PDG_ELECTRON);
 }
 
-static ff_status add_variations(ff_source *source, bool light_electron, ff_error *error) {
+static void specialise(ff_amplitude *amplitude, const ff_options *options) {
+    if (!options->interpret)
+        ff_amplitude_specialise(amplitude, options->simd);
+}
+
+static ff_status add_variations(ff_source *source, bool light_electron, const ff_options *options,
+                                ff_error *error) {
     const ff_card *card = source->card;
     if (!source->amplitude)
         return FF_FAIL(error, FF_BAD_INPUT,
@@ -53,8 +70,8 @@ static ff_status add_variations(ff_source *source, bool light_electron, ff_error
         process.model = card->variations[v].model;
         FF_TRY(ff_amplitude_create(&process,
                                    light_electron && stays_light(&card->model, &process.model),
-                                   false, &source->varied[v], error));
-        ff_amplitude_specialise(source->varied[source->variation_count++], source->simd);
+                                   source->labels, &source->varied[v], error));
+        specialise(source->varied[source->variation_count++], options);
     }
     return FF_OK;
 }
@@ -72,9 +89,9 @@ static ff_status equip(ff_source *source, size_t state, const ff_mixture *mixtur
         FF_TRY(ff_amplitude_create(source->process, light_electron, source->labels,
                                    &source->amplitude, error));
     if (source->amplitude)
-        ff_amplitude_specialise(source->amplitude, source->simd);
+        specialise(source->amplitude, options);
     if (for_run && card->variation_count > 0)
-        FF_TRY(add_variations(source, light_electron, error));
+        FF_TRY(add_variations(source, light_electron, options, error));
     if (!mixture)
         return FF_OK;
     return ff_sampler_create(source->process, &card->sampler, mixture, source->simd,
@@ -141,10 +158,11 @@ ff_batch ff_source_batch(const ff_process *process, const ff_points *points, dou
 }
 
 size_t ff_source_scratch_size(const ff_source *source, size_t count) {
-    size_t own = source->amplitude ? ff_amplitude_scratch_size(source->amplitude) : 0;
+    size_t own = 0;
     for (size_t v = 0; v < source->variation_count; v++)
         if (ff_amplitude_scratch_size(source->varied[v]) > own)
             own = ff_amplitude_scratch_size(source->varied[v]);
+    own += source->amplitude ? ff_amplitude_scratch_size(source->amplitude) : 0;
     /* A user's function gets the momenta, and gives one number for each point. A cut's verdict
      * becomes a second. */
     const size_t batch = source->integrand || source->factor || source->cut
@@ -241,10 +259,12 @@ ff_status ff_source_user_cut(const ff_source *source, const ff_points *points, v
 
 void ff_source_label(const ff_source *source, const ff_points *points, const double *uniforms,
                      bool with_origins, void *scratch, ff_event_labels *labels, double *ratios) {
-    (with_origins ? ff_amplitude_label : ff_amplitude_helicities)(
-        source->amplitude, source->simd, points, uniforms, scratch, labels);
-    for (size_t k = 0; k < points->count * source->variation_count; k++)
-        ratios[k] = 1;
+    const ff_label_variations variations = {source->variation_count, source->varied, ratios};
+    if (with_origins)
+        ff_amplitude_label(source->amplitude, source->simd, points, uniforms,
+                           source->variation_count > 0 ? &variations : NULL, scratch, labels);
+    else
+        ff_amplitude_helicities(source->amplitude, source->simd, points, uniforms, scratch, labels);
 }
 
 double ff_source_integrand_cost(const ff_source *source) {

@@ -57,10 +57,10 @@ ff_status ff_source_user_margin(const ff_source *source, const ff_points *points
                                 double *margins, ff_error *error);
 
 /* Draws the labels of points in the collision frame, as ff_amplitude_label does, or only their
- * helicities. The source must have `labels` and an amplitude. A variation draws the same labels
- * with another probability: ratios[i * variation_count + v] gets what the weight of point i under
- * variation v must be multiplied by for that. `scratch` needs ff_source_scratch_size(source, 0)
- * bytes. */
+ * helicities. With variations `with_origins` must be set. The source must have `labels` and an
+ * amplitude. A variation draws the same labels with another probability: ratios[i * variation_count
+ * + v] gets what the weight of point i under variation v must be multiplied by for that. `scratch`
+ * needs ff_source_scratch_size(source, 0) bytes. */
 void ff_source_label(const ff_source *source, const ff_points *points, const double *uniforms,
                      bool with_origins, void *scratch, ff_event_labels *labels, double *ratios);
 

@@ -42,7 +42,8 @@ struct ff_unweighter {
     uint64_t places[FF_BLOCK];
     double drawn[2][FF_BLOCK], uniforms[FF_BLOCK * FF_LABEL_UNIFORMS];
     ff_event_labels labels[FF_BLOCK];
-    double *varied; /* of one event */
+    double *label_ratios; /* see ff_source_label */
+    double *varied;       /* of one event */
     double *storage;
     ff_points points;
     void *amplitude_scratch;
@@ -51,11 +52,9 @@ struct ff_unweighter {
 
 ff_status ff_unweighter_create(const ff_plan *plan, ff_unweighter **created, ff_error *error) {
     size_t scratch = 0;
-    for (size_t k = 0; k < plan->count; k++) {
-        const ff_amplitude *amplitude = plan->strata[k].source->amplitude;
-        if (amplitude && ff_amplitude_scratch_size(amplitude) > scratch)
-            scratch = ff_amplitude_scratch_size(amplitude);
-    }
+    for (size_t k = 0; k < plan->count; k++)
+        if (ff_source_scratch_size(plan->strata[k].source, 0) > scratch)
+            scratch = ff_source_scratch_size(plan->strata[k].source, 0);
     ff_unweighter *unweighter = ff_aligned_calloc(1, sizeof *unweighter);
     *created = NULL;
     if (!unweighter)
@@ -66,11 +65,13 @@ ff_status ff_unweighter_create(const ff_plan *plan, ff_unweighter **created, ff_
     unweighter->is_event = calloc(most_points, sizeof *unweighter->is_event);
     unweighter->array_places = calloc(most_points, sizeof *unweighter->array_places);
     unweighter->varied = calloc(plan->tune->card->variation_count + 1, sizeof(double));
+    unweighter->label_ratios =
+        calloc(FF_BLOCK * plan->tune->card->variation_count + 1, sizeof(double));
     unweighter->storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK), sizeof(double));
     unweighter->amplitude_scratch = ff_aligned_calloc(scratch, 1);
     if (!unweighter->slots || !unweighter->events || !unweighter->is_event ||
-        !unweighter->array_places || !unweighter->varied || !unweighter->storage ||
-        !unweighter->amplitude_scratch) {
+        !unweighter->array_places || !unweighter->varied || !unweighter->label_ratios ||
+        !unweighter->storage || !unweighter->amplitude_scratch) {
         ff_unweighter_free(unweighter);
         return FF_FAIL_MEMORY(error);
     }
@@ -89,6 +90,7 @@ void ff_unweighter_free(ff_unweighter *unweighter) {
     ff_buffer_release(&unweighter->array_starts);
     free(unweighter->array_places);
     free(unweighter->varied);
+    free(unweighter->label_ratios);
     free(unweighter->storage);
     free(unweighter->amplitude_scratch);
     free(unweighter);
@@ -184,8 +186,8 @@ static ff_status choose_by_bias(ff_unweighter *unweighter, const ff_draw *draw,
     return FF_OK;
 }
 
-/* The labels of the picked points, or NULL if the integrand gives none. Only files need more than
- * the helicities, which the first pair of uniform numbers decides. */
+/* The labels of the picked points, or NULL if the integrand gives none. Only files and the weights
+ * of variations need more than the helicities, which the first pair of uniform numbers decides. */
 static const ff_event_labels *label(ff_unweighter *unweighter, const ff_draw *draw,
                                     const ff_block *block, size_t count, bool for_files) {
     const ff_source *source = draw->stratum->source;
@@ -194,16 +196,16 @@ static const ff_event_labels *label(ff_unweighter *unweighter, const ff_draw *dr
     ff_points_gather(&block->points, unweighter->picked, count, &unweighter->points);
     for (size_t k = 0; k < count; k++)
         unweighter->places[k] = block->place[unweighter->picked[k]];
-    for (uint32_t pair = 0; pair < (for_files ? FF_LABEL_UNIFORMS / 2 : 1); pair++) {
+    const bool with_origins = for_files || source->variation_count > 0;
+    for (uint32_t pair = 0; pair < (with_origins ? FF_LABEL_UNIFORMS / 2 : 1); pair++) {
         draw_pairs(unweighter, draw, DRAW_LABELS + pair, count);
         for (size_t k = 0; k < count; k++)
             for (size_t side = 0; side < 2; side++)
                 unweighter->uniforms[FF_LABEL_UNIFORMS * k + 2 * pair + side] =
                     unweighter->drawn[side][k];
     }
-    (for_files ? ff_amplitude_label : ff_amplitude_helicities)(
-        source->amplitude, source->simd, &unweighter->points, unweighter->uniforms,
-        unweighter->amplitude_scratch, unweighter->labels);
+    ff_source_label(source, &unweighter->points, unweighter->uniforms, with_origins,
+                    unweighter->amplitude_scratch, unweighter->labels, unweighter->label_ratios);
     return unweighter->labels;
 }
 
@@ -238,7 +240,9 @@ static inline void move_to(ff_unweighter *unweighter, const ff_block *block,
     if (ff_plan_is_biased(unweighter->task->plan))
         event->weight /= unweighter->bias[k];
     for (size_t v = 0; v < block->variation_count; v++)
-        unweighter->varied[v] = event->weight * (ff_block_varied(block, v)[i] / block->weight[i]);
+        unweighter->varied[v] =
+            event->weight * (ff_block_varied(block, v)[i] / block->weight[i]) *
+            (labels ? unweighter->label_ratios[k * block->variation_count + v] : 1);
     event->pdg = unweighter->member[k]->pdg;
     event->card_place = unweighter->member[k]->card_place;
     event->point = event->points == &block->lab ? i : k;

@@ -37,10 +37,17 @@ static bool is_in_reach(const ff_process *process, const ff_pole *pole) {
     return pole->mass + reach >= mass.min && pole->mass - reach <= mass.max;
 }
 
-/* A tune leaves out a Higgs peak that is too low to matter, so a peak that grows is a new one. Its
- * area goes as the squared coupling to the pair, or to the beams, over its width. */
-static double growth_of_higgs(const ff_process *main_process, const ff_process *varied,
-                              const ff_pole *pole) {
+/* A tune leaves out a peak that is too low to matter, so a peak that grows is a new one. That of
+ * the Higgs boson has an area as the squared coupling to the pair, or to the beams, over its width.
+ * A new boson is also made by its couplings. */
+static double growth(const ff_process *main_process, const ff_process *varied, const ff_pole *tuned,
+                     const ff_pole *pole) {
+    if (pole->pdg < FF_PDG_HIGGS)
+        return 1;
+    if (pole->pdg > FF_PDG_HIGGS)
+        return squared(ff_model_fermion_width(&varied->model, pole->pdg) /
+                       ff_model_fermion_width(&main_process->model, pole->pdg)) *
+               tuned->width / pole->width;
     const int pdg =
         ff_set_size(pole->set) == 2 ? varied->pdg[ff_set_first(pole->set)] : FF_PDG_ELECTRON;
     return squared(ff_model_yukawa_mass(&varied->model, pdg) /
@@ -60,9 +67,8 @@ static int missed_peak(const ff_process *process, const ff_poles *poles, const f
         const ff_pole *tuned = find_peak(poles, pole);
         /* With the beams' own energy there is no peak to follow. */
         const bool sampled = pole->set != FF_ALL_FINALS || ff_beams_vary(&process->beams);
-        if (sampled &&
-            (!tuned || loss_between(tuned, pole) > MOST_LOSS ||
-             (pole->pdg == FF_PDG_HIGGS && growth_of_higgs(process, &varied, pole) > MOST_LOSS)))
+        if (sampled && (!tuned || loss_between(tuned, pole) > MOST_LOSS ||
+                        growth(process, &varied, tuned, pole) > MOST_LOSS))
             return pole->pdg;
     }
     return 0;
@@ -115,13 +121,14 @@ ff_status ff_verdict_on_variations(ff_result *result, ff_error *error) {
     int missed[FF_MAX_VARIATIONS] = {0};
     FF_TRY(find_missed_peaks(result, missed, error));
     for (size_t v = 0; v < card->variation_count; v++) {
+        const ff_model *model = &card->variations[v].model;
         char reason[128];
         if (missed[v])
             ff_format(reason, sizeof reason,
                       "it has a peak of the %s that the points do not follow",
-                      missed[v] == FF_PDG_HIGGS ? "Higgs boson"
-                      : missed[v] == FF_PDG_Z   ? "Z"
-                                                : "W");
+                      missed[v] == FF_PDG_HIGGS
+                          ? "Higgs boson"
+                          : ff_model_boson(model, ff_model_boson_row(model, missed[v])).name);
         else if (!judge_weights(result, &totals, v, reason, sizeof reason))
             continue;
         ff_buffer_printf(

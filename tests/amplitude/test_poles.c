@@ -16,7 +16,8 @@ static size_t massless_diagrams(const int pdg[FF_FINALS], ff_diagram_selection s
 /* The classes of four-fermion states are named after these numbers. */
 static void classes_have_their_numbers_of_diagrams(void **state) {
     (void)state;
-    const ff_diagram_selection all = {0}, weak = {.without = 1 << FF_BOSON_GLUON | 1 << FF_BOSON_HIGGS};
+    const ff_diagram_selection all = {0},
+                               weak = {.without = 1 << FF_BOSON_GLUON | 1 << FF_BOSON_HIGGS};
     assert_int_equal(massless_diagrams((int[]){13, -14, 2, -1}, all), 10);
     assert_int_equal(massless_diagrams((int[]){11, -12, 2, -1}, all), 20);
     assert_int_equal(massless_diagrams((int[]){11, -11, 12, -12}, weak), 56);
@@ -63,7 +64,8 @@ static void compare_with_graph(const ff_process *process, bool light) {
             const size_t node =
                 ff_node_of(ff_kinematics_boson(&k, set << FF_BEAMS | spacelike, bosons[b]));
             const bool listed =
-                ff_poles_have(&poles, set, spacelike, ff_boson_pdg(bosons[b])) ||
+                ff_poles_have(&poles, set, spacelike,
+                              ff_model_boson(&process->model, ff_boson_row(bosons[b])).pdg) ||
                 (bosons[b] == FF_PHOTON && ff_poles_have(&poles, set, spacelike, FF_PDG_GLUON));
             const bool used = node < built && live[node];
             assert_int_equal(listed, used);
@@ -75,13 +77,17 @@ static void compare_with_graph(const ff_process *process, bool light) {
 
 static void listed_bosons_are_those_of_the_amplitude(void **state) {
     (void)state;
-    static const ff_diagram_selection selections[] = {{0, 0},
-                                                      {FF_ONLY_WW, 0},
-                                                      {FF_ONLY_ZZ, 0},
-                                                      {FF_ONLY_ZH, 0},
-                                                      {0, 1 << FF_PDG_Z},
-                                                      {0, 1 << FF_PDG_W | 1 << FF_BOSON_GLUON},
-                                                      {0, 1 << FF_PDG_GAMMA | 1 << FF_BOSON_HIGGS}};
+    static const ff_diagram_selection selections[] = {
+        {.only = FF_ONLY_UNSET},
+        {.only = FF_ONLY_WW},
+        {.only = FF_ONLY_ZZ},
+        {.only = FF_ONLY_ZH},
+        {.without = 1 << FF_BOSON_Z},
+        {.without = 1 << FF_BOSON_W | 1 << FF_BOSON_GLUON},
+        {.without = 1 << FF_BOSON_PHOTON | 1 << FF_BOSON_HIGGS},
+        {.with = 1 << FF_BOSON_W},
+        {.with = 1 << FF_BOSON_Z | 1 << FF_BOSON_PHOTON},
+        {.with = 1 << FF_BOSON_GLUON}};
     const ff_model model = ff_model_default();
     ff_state_list list = {0};
     ff_state_add_group(&list, 0, &model);

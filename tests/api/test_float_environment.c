@@ -153,6 +153,7 @@ static void cards_and_the_matrix_element(void **state) {
     double momenta[24] = {0}, value;
     CALL_OK(ff_matrix_element_create(card, NULL, &element, &error));
     CALL(ff_matrix_element_evaluate(element, 1, momenta, &value, &error));
+    CALL(ff_matrix_element_particles(element));
     CALL(ff_matrix_element_free(element));
     CALL(ff_card_free(card));
 }

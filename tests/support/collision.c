@@ -120,12 +120,12 @@ ff_event_labels *collision_labels(const ff_process *process, bool light_electron
     void *scratch = allocate(ff_amplitude_scratch_size(amplitude));
     ff_event_labels *widest = allocate(points->count * sizeof *widest);
     ff_event_labels *other = allocate(points->count * sizeof *other);
-    ff_amplitude_label(amplitude, ff_simd_widest(), points, uniforms, scratch, widest);
+    ff_amplitude_label(amplitude, ff_simd_widest(), points, uniforms, NULL, scratch, widest);
     ff_points some = *points;
     some.count = points->count < 70 ? points->count : 70;
     for (ff_simd simd = FF_SIMD_PORTABLE; simd <= ff_simd_widest(); simd++) {
         ff_amplitude_specialise(amplitude, simd);
-        ff_amplitude_label(amplitude, simd, &some, uniforms, scratch, other);
+        ff_amplitude_label(amplitude, simd, &some, uniforms, NULL, scratch, other);
         for (size_t i = 0; i < some.count; i++)
             assert_same_labels(&other[i], &widest[i]);
     }
