@@ -169,39 +169,39 @@ class Job(Generic[T]):
             self._shown_at = now
             show(*self._progress)
 
+    def _items(self) -> Generator[Any, None, None]:
+        """This loop stands apart from the `try` in `follow`, because Python 3.14 lets an interrupt
+        at a loop's end escape a `try` of the same function."""
+        ended = False
+        while not ended:
+            self.refuse_inherited()
+            with self._changed:
+                self._changed.wait_for(lambda: self._item is not None or self._ended, POLL_SECONDS)
+                item, self._item, ended = self._item, None, self._ended
+                self._changed.notify_all()
+            self._relay()
+            if item is not None:
+                yield item
+
     def follow(self, name: str, *arguments: object) -> Generator[Any, None, None]:
         """Calls `name` with the arguments and the options, and yields the items that are sent."""
+        thread = threading.Thread(None, self._work, "fourfold", (name, arguments), daemon=True)
         self._process = os.getpid()
         with endings_deferred():
-            yield from self._follow(name, arguments)
-
-    def _follow(self, name: str, arguments: tuple[object, ...]) -> Generator[Any, None, None]:
-        thread = threading.Thread(None, self._work, "fourfold", (name, arguments), daemon=True)
-        try:
-            thread.start()
-            ended = False
-            while not ended:
-                self.refuse_inherited()
-                with self._changed:
-                    self._changed.wait_for(
-                        lambda: self._item is not None or self._ended, POLL_SECONDS
-                    )
-                    item, self._item, ended = self._item, None, self._ended
-                    self._changed.notify_all()
-                self._relay()
-                if item is not None:
-                    yield item
-        except GeneratorExit:
-            self.stop()  # the collector may do this on any thread, so it must not wait
-            raise
-        except BaseException as interrupt:
-            self.stop_and_wait()
-            if isinstance(interrupt, KeyboardInterrupt):
-                vars(interrupt)["partial"] = self.outcome
-            raise
-        finally:
-            if self._bar:
-                self._bar.close()
+            try:
+                thread.start()
+                yield from self._items()
+            except GeneratorExit:
+                self.stop()  # the collector may do this on any thread, so it must not wait
+                raise
+            except BaseException as interrupt:
+                self.stop_and_wait()
+                if isinstance(interrupt, KeyboardInterrupt):
+                    vars(interrupt)["partial"] = self.outcome
+                raise
+            finally:
+                if self._bar:
+                    self._bar.close()
 
     def raise_failure(self) -> None:
         """After `follow`, raises what the library or a callback failed with."""

@@ -19,7 +19,8 @@ SLOW_READER = """
 import time
 for batch in ff.events("tune.json", 1e15, batch_size=10, lhe="events.lhe", output="part.json"):
     print(flush=True)
-    time.sleep(1000)
+    while True:
+        time.sleep(0.01)
 """
 OWN_HANDLER = "import signal, sys; signal.signal(signal.SIGTERM, lambda *_: sys.exit(7))"
 
