@@ -25,6 +25,7 @@ class Batch:
     """Some events, in the order of an event file. Its arrays belong to the caller.
 
     The fermions are in the card's order, and momenta are E px py pz in the laboratory, in GeV.
+    In f f~ H the Higgs boson counts as one of them, and the last is empty: zeros, with the code 0.
 
     all_momenta (n, 6, 4): the e- and e+ that collide, then the fermions, as a callback sees them.
     all_helicities (n, 6): of the same particles; +1, -1, or 0 with an integrand of one's own.

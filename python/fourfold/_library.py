@@ -91,6 +91,7 @@ KINDS = ("text", "card", "options", "matrix_element", "tune", "result", "scan", 
 INFALLIBLE: dict[str, Sequence[Any]] = {
     "ff_version": (TEXT,),
     "ff_tune_card": (OBJECT, OBJECT),
+    "ff_matrix_element_particles": (c_size_t, OBJECT),
     "ff_options_set_seed": (None, OBJECT, c_uint64),
     "ff_options_set_threads": (None, OBJECT, c_uint),
     "ff_options_set_points": (None, OBJECT, c_uint64),

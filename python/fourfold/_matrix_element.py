@@ -11,14 +11,15 @@ from ._callbacks import POINT_SHAPE
 from ._card import Card, CardLike, describe
 from ._convert import Floats, Settings, real_array
 from ._errors import InputError
-from ._library import call, create
+from ._library import call, create, lib
 
 
 class MatrixElement:
-    """The |M|^2 of a card's final state and model in GeV^-4, as a function of the momenta.
+    """The |M|^2 of a card's final state and model, as a function of the momenta.
 
-    It is summed over final spins and colours, and averaged over the beams' helicities by their
-    polarisation. Cuts and the factor for identical particles play no part. Threads may share it.
+    It is in GeV^-4, or GeV^-2 for f f~ H. It is summed over final spins and colours, and averaged
+    over the beams' helicities by their polarisation. Cuts and the factor for identical particles
+    play no part. Threads may share it.
     """
 
     def __init__(self, card: CardLike, *, set: Settings | None = None) -> None:
@@ -26,13 +27,20 @@ class MatrixElement:
         self._handle = create("matrix_element", "ff_matrix_element_create", self.card._handle, None)
 
     def __call__(self, momenta: ArrayLike) -> Floats:
-        """Takes the shape (..., 6, 4): e-, e+ and the card's fermions, then E px py pz."""
+        """Takes the shape (..., 6, 4): e-, e+ and the card's particles, then E px py pz.
+
+        For f f~ H the last of the six is zeros, and may be left out.
+        """
         points = real_array(momenta, "momenta")
-        if points.shape[-2:] != POINT_SHAPE:
+        rows = 2 + lib.ff_matrix_element_particles(self._handle)
+        if points.shape[-2:] not in (POINT_SHAPE, (rows, 4)):
             raise InputError(
-                f"momenta: the shape is {points.shape}; give (n, 6, 4), with the e- and e+ before "
-                "the four fermions, as in a batch's all_momenta"
+                f"momenta: the shape is {points.shape}; give (n, {rows}, 4), with the e- and e+ "
+                "before the final particles, as in a batch's all_momenta"
             )
+        if points.shape[-2:] != POINT_SHAPE:
+            empty = np.zeros_like(points[..., :1, :])
+            points = real_array(np.concatenate([points, empty], axis=-2), "momenta")
         values = np.empty(points.shape[:-2])
         call("ff_matrix_element_evaluate", self._handle, values.size, points.ctypes, values.ctypes)
         return values

@@ -26,10 +26,10 @@ from typing import Any
 import numpy as np
 import pyhepmc
 import uproot
+from findings import Findings, report
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[2]
-Findings = dict[str, bool]  # each in words, and whether it is as it should be
 
 THRESHOLD = {
     "final_state": "mu- vm~ u d~",
@@ -235,9 +235,7 @@ def main() -> int:
             findings |= rivet(sample, environments / "rivet")
             findings |= delphes(sample, environments / "delphes")
             findings |= photos(sample, photos_program)
-            failed = failed or not all(findings.values())
-            words = (text if good else f"{text} FAILED" for text, good in findings.items())
-            print(f"{name:8} {', '.join(words)}", flush=True)
+            failed |= not report(name, findings)
     return int(failed)
 
 

@@ -352,6 +352,19 @@ void each_weight_has_its_own_cross_section(void **) {
     assert_below(sigma, 0.96 * both.stated[0][0]);
 }
 
+void a_higgs_boson_beside_a_resonance_or_forward_electrons(void **) {
+    const Seen quarks = read_back(
+        {R"("final_state": "b H b~", "sqrt_s": 240, "beams": {"isr": true})", {120, 120}, true});
+    assert_in_range(quarks.resonances, 0.9 * EVENTS, EVENTS);
+    assert_true(quarks.coloured == 2 * EVENTS && quarks.helicities == 4 * EVENTS);
+    const Seen fusion =
+        read_back({R"("final_state": "e- e+ H", "sqrt_s": 500, "beams": {"energy_spread": 0.001})",
+                   {250, 250},
+                   false,
+                   false});
+    assert_in_range(fusion.resonances, 0.1 * EVENTS, 0.4 * EVENTS);
+}
+
 void an_integrand_with_no_labels(void **) {
     const Seen seen =
         read_back({R"("final_state": "u u~ b b~", "sqrt_s": 100, "integrand": "phase_space")",
@@ -371,6 +384,7 @@ int main() {
         cmocka_unit_test(a_forward_electron_from_a_long_spectrum),
         cmocka_unit_test(variations_with_awkward_names),
         cmocka_unit_test(each_weight_has_its_own_cross_section),
+        cmocka_unit_test(a_higgs_boson_beside_a_resonance_or_forward_electrons),
         cmocka_unit_test(an_integrand_with_no_labels),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);

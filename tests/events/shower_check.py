@@ -25,6 +25,7 @@ from typing import Any
 
 import pyhepmc
 import pylhe
+from findings import Findings, report
 
 # On import, pythia8mc 8.317 runs every file in ./python, and the repository has such a folder.
 with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty):
@@ -264,8 +265,7 @@ def shower(settings: Path, extra: list[str], events: list[Written]) -> Showered:
     return seen
 
 
-def judge(sigma_pb: float, count: int, events: list[Written], seen: Showered) -> dict[str, bool]:
-    """Each finding in words, and whether it is as it should be."""
+def judge(sigma_pb: float, count: int, events: list[Written], seen: Showered) -> Findings:
     ratio = seen.sigma_pb / sigma_pb
     spread = stdev(event.weights[0] for event in events) / math.sqrt(count) / sigma_pb
     error = math.hypot(FILE_ERROR, spread)
@@ -301,7 +301,7 @@ def judge(sigma_pb: float, count: int, events: list[Written], seen: Showered) ->
     return findings
 
 
-def check(program: str, sample: str, count: int, extra: list[str]) -> dict[str, bool]:
+def check(program: str, sample: str, count: int, extra: list[str]) -> Findings:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         sigma_pb = generate(program, sample, count, folder)
@@ -335,13 +335,11 @@ def main() -> int:
     known |= {card.stem for card in CARDS.glob("*.json")}
     if unknown := set(arguments.samples) - known:
         parser.error(f"no such sample: {', '.join(sorted(unknown))}")
-    failed = False
-    for sample in arguments.samples or SAMPLES:
-        findings = check(arguments.program, sample, arguments.events, arguments.also)
-        failed = failed or not all(findings.values())
-        words = (text if good else f"{text} FAILED" for text, good in findings.items())
-        print(f"{sample:20} {', '.join(words)}", flush=True)
-    return int(failed)
+    good = [
+        report(sample, check(arguments.program, sample, arguments.events, arguments.also))
+        for sample in arguments.samples or SAMPLES
+    ]
+    return int(not all(good))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pytest
-from support import CARD, ENDLESS, Floats, library_is_idle, mass
+from support import CARD, ENDLESS, REFERENCE, Floats, library_is_idle, mass
 
 import fourfold as ff
 
@@ -57,6 +57,26 @@ def test_a_factor_multiplies_the_weights(tune: ff.Tune, result: ff.Result) -> No
     doubled = ff.run(tune, points=20_000, seed=1, factor=lambda p: np.full(len(p), 2, np.int8))
     assert doubled.sigma_pb == pytest.approx(2 * result.sigma_pb, rel=1e-12)
     assert ff.run(tune, points=20_000, seed=1, factor=lambda p: 2).sigma_pb == doubled.sigma_pb
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e170])
+def test_an_extreme_factor_keeps_the_error(tune: ff.Tune, result: ff.Result, size: float) -> None:
+    scaled = ff.run(tune, points=20_000, seed=1, factor=lambda p: size)
+    assert scaled.error_pb / size == pytest.approx(result.error_pb, rel=1e-9)
+    errors = scaled.histograms["m_ud"].errors() / size
+    assert errors == pytest.approx(result.histograms["m_ud"].errors(), rel=1e-9)
+    afresh = ff.run(CARD, precision=3e-3, seed=1, factor=lambda p: size)
+    assert 1e-4 < afresh.error_pb / afresh.sigma_pb <= 3e-3
+    assert abs(afresh.sigma_pb / size - REFERENCE["sigma_pb"]) < 4 * afresh.error_pb / size
+
+
+def test_a_merge_of_different_cuts_warns(tune: ff.Tune) -> None:
+    parts = [
+        ff.run(tune, points=5000, seed=least, cut=lambda p, least=least: p[:, 2, 0] > least)
+        for least in (20, 50)
+    ]
+    with pytest.warns(ff.FourfoldWarning, match="errors"):
+        ff.merge(parts)
 
 
 def test_a_constant_integrand_gives_the_volume_of_phase_space() -> None:

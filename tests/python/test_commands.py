@@ -3,7 +3,6 @@
 import inspect
 import json
 import re
-import typing
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -151,11 +150,20 @@ def test_a_benchmark_takes_a_card_in_memory() -> None:
     assert stored.cases[0]["name"] in ff.report(stored)
 
 
+@pytest.mark.parametrize("sequence", ["random", "sobol"])
+def test_a_run_takes_the_sequence_asked_for(tune: ff.Tune, sequence: Any) -> None:
+    tune.save("tune.json")
+    flags = ["--points", 50_000, "--seed", 1, "--sequence", sequence, "--json"]
+    ours = ff.run(tune, points=50_000, seed=1, sequence=sequence)
+    assert ours.sequence == sequence
+    assert ours.sigma_pb == json.loads(program("run", "tune.json", *flags))["sigma_pb"]
+
+
 def keywords(function: Callable[..., Any]) -> set[str]:
     names = set(inspect.signature(function).parameters)
     if "options" in names:
-        hint = eval(function.__annotations__["options"], function.__globals__)
-        names |= typing.get_args(hint)[0].__optional_keys__
+        known = function.__annotations__["options"].removeprefix("Unpack[").removesuffix("]")
+        names |= function.__globals__[known].__optional_keys__
     return {name.rstrip("_") for name in names}
 
 

@@ -7,6 +7,7 @@ import hist
 import mplhep
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 from support import CARD, M_UD, mass
 from uhi.typing.plottable import PlottableAxisGeneric, PlottableHistogram
@@ -59,7 +60,7 @@ def test_a_formula_labels_its_axis(tune: ff.Tune) -> None:
 def test_own_edges_and_two_axes_hold_what_numpy_counts() -> None:
     heavy = {"name": "heavy", "model": {"w_mass": 80.6}}
     card = {**CARD, "histograms": [UNEVEN, MAP], "variations": [heavy]}
-    stream = ff.points(card, 5000, seed=1)
+    stream = ff.points(card, 5000, seed=1, helicities=False)
     (batch,) = stream
     assert stream.result is not None
     x, y = mass(batch.momenta[:, 2] + batch.momenta[:, 3]), batch.momenta[:, 0, 0]
@@ -81,13 +82,15 @@ def test_own_edges_and_two_axes_hold_what_numpy_counts() -> None:
 
 def test_other_packages_take_two_axes(tune: ff.Tune) -> None:
     ours: Any = ff.run(tune, points=5000, seed=1, set={"histograms": [MAP]}).histograms["map"]
-    assert isinstance(ours, PlottableHistogram)
     for theirs in hist.Hist(ours), boost_histogram.Histogram(ours):
         assert [axis.label for axis in theirs.axes] == ["mass [GeV]", "energy(mu-)"]
-        assert theirs[3, 1].value == ours.values()[3, 1] > 0  # type: ignore[union-attr]
+        assert theirs.values()[3, 1] == ours.values()[3, 1] > 0
         assert np.array_equal(theirs.values(flow=True), ours.values(flow=True))
-    drawn = mplhep.hist2dplot(ours, ax=Figure().subplots(), flow="none", cbar=False)
+    pyplot.switch_backend("agg")
+    drawn = mplhep.hist2dplot(ours, flow="none", cbar=False)
+    pyplot.close()
     assert np.array_equal(drawn.pcolormesh.get_array().ravel(), ours.values().T.ravel())
+    assert isinstance(ours, PlottableHistogram)
 
 
 def test_a_bin_with_few_points_is_marked(tune: ff.Tune) -> None:
