@@ -8,7 +8,9 @@
 
 enum { PDG_TAU = 15 };
 
-static const char NO_SECOND_RADIATION[] = "\n! The events hold the beams' radiation already.\n"
+static const char NO_SECOND_RADIATION[] = "\n! The events hold the beams' radiation already. "
+                                          "Pythia's would also kick electrons from zero\n"
+                                          "! angle into the detector.\n"
                                           "PartonLevel:ISR = off\n";
 
 static const char NO_RADIATION[] =
@@ -16,7 +18,8 @@ static const char NO_RADIATION[] =
     "PartonLevel:ISR = off\n";
 
 static const char PHOTONS_INFERRED[] =
-    "\n! Pythia puts what each beam has lost into one photon along the axis.\n"
+    "\n! Pythia puts what each beam has lost into one photon along the axis. Without this it\n"
+    "! rejects most events.\n"
     "PDF:lepton = on\n";
 
 static const char NOTHING_LOST[] =
@@ -39,7 +42,7 @@ static const char PHOTONS_LISTED[] = "\n! The beams' photons stay photons.\n"
                                      "TimeShower:QEDshowerByGamma = off\n";
 
 static const char TAU_HELICITIES[] =
-    "\n! Each tau decays by the helicity that the event gives it.\n"
+    "\n! Each tau decays by the helicity that the event gives it, which Pythia would ignore.\n"
     "TauDecays:externalMode = 0\n";
 
 ff_status ff_pythia_check(const char *lhe_path, ff_error *error) {

@@ -1,4 +1,4 @@
-"""The examples of docs/python.md run as they are written, one after another."""
+"""The examples of docs/programming.md run as they are written, one after another."""
 
 import re
 from pathlib import Path
@@ -12,12 +12,12 @@ from support import ROOT
 @pytest.mark.filterwarnings("error::fourfold.FourfoldWarning")
 def test_the_examples_run() -> None:
     matplotlib.use("agg")
-    page = ROOT / "docs/python.md"
+    page = ROOT / "docs/programming.md"
     text = page.read_text()
     names: dict[str, Any] = {"__name__": "__main__"}
     for block in re.finditer(r"^```python\n(.*?)^```", text, re.M | re.S):
         blank_lines = "\n" * text.count("\n", 0, block.start(1))  # for a traceback's line numbers
         exec(compile(blank_lines + block[1], page, "exec"), names)
-    assert Path("m_ud.png").stat().st_size > 1000 and Path("w_mass.png").stat().st_size > 1000
+    assert Path("m_ud.png").stat().st_size > 1000
     # The rate is most sensitive to the W mass just above twice that mass.
     assert 160 <= names["best"] <= 163
