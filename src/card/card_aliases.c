@@ -21,7 +21,8 @@ static ff_status check_name(ff_json at, const char *name, ff_error *error) {
     char stem[FF_CLASS_NAME_SIZE];
     ff_format(stem, sizeof stem, "%.*s", (int)strcspn(name, "+-"), name);
     const int code = ff_particle_find(name);
-    if (code)
+    /* Cards of earlier releases may have an alias with a name of the Higgs boson. */
+    if (code && code != FF_PDG_HIGGS)
         return FF_JSON_FAIL(at, error, "this name already means %s; choose another",
                             ff_particle_name(code));
     if (ff_formula_reserves(stem) || ff_text_equal(stem, "anti") ||

@@ -90,7 +90,8 @@ static void add_selections(ff_json_builder *json, cJSON *list, const ff_selector
     ff_selection selections[FF_MAX_SELECTIONS];
     const size_t count = ff_selector_select(of, pdg, selections);
     for (size_t k = 0; k < count; k++) {
-        const unsigned set = selections[k].set, later = set & (set - 1);
+        const unsigned set = selections[k].set,
+                       later = set ^ ff_first_particle(set, ff_higgs_set(pdg));
         const unsigned first = !of->ordered ? set : selections[k].reversed ? later : set ^ later;
         ff_buffer text = {0};
         ff_set_text(first, pdg, &text);

@@ -8,15 +8,15 @@ static ff_status read_range(ff_json at, const ff_observable_info *info, ff_inter
                             ff_error *error) {
     static const char *const keys[] = {"min", "max"};
     if (!info->in_cuts)
-        return FF_JSON_FAIL(at, error,
-                            "%s is for histograms only; cuts must be symmetric about the beam",
-                            info->name);
+        return FF_JSON_FAIL(
+            at, error, "%s is for histograms only; cut on px and py, or on delta_phi", info->name);
     if (cJSON_IsObject(at.item))
         FF_TRY(ff_json_keys(at, FF_NAMES(keys), error));
     /* People round pi up. */
     const double most = info->domain.max == M_PI ? 3.2 : info->domain.max;
-    FF_TRY(ff_card_optional_number(ff_json_get(at, "min"), info->domain.min, info->domain.max,
-                                   &range->min, error));
+    const double least = info->domain.min == -M_PI ? -most : info->domain.min;
+    FF_TRY(ff_card_optional_number(ff_json_get(at, "min"), least, info->domain.max, &range->min,
+                                   error));
     FF_TRY(ff_card_optional_number(ff_json_get(at, "max"), info->domain.min, most, &range->max,
                                    error));
     if (ff_interval_is_open(*range))
@@ -50,8 +50,8 @@ static ff_status read_requirement(ff_json at, ff_cut_spec *cut, ff_error *error)
 }
 
 static ff_status check_keys(ff_json at, ff_error *error) {
-    const char *keys[3 + FF_OBSERVABLES] = {"of", "require", "formula"};
-    for (ff_observable o = 0; o < FF_OBSERVABLES; o++)
+    const char *keys[3 + FF_NAMED_OBSERVABLES] = {"of", "require", "formula"};
+    for (ff_observable o = 0; o < FF_NAMED_OBSERVABLES; o++)
         keys[3 + o] = ff_observable_about(o)->name;
     if (cJSON_IsString(at.item))
         return FF_JSON_FAIL(at, error,
@@ -81,7 +81,7 @@ static ff_status read_cut(ff_json at, const ff_card *card, ff_cut_spec *cut, ff_
     FF_TRY(ff_card_read_selector(ff_json_get(at, "of"), card, &cut->of, error));
     FF_TRY(read_requirement(ff_json_get(at, "require"), cut, error));
     size_t ranges = 0;
-    for (ff_observable o = 0; o < FF_OBSERVABLES; o++) {
+    for (ff_observable o = 0; o < FF_NAMED_OBSERVABLES; o++) {
         const ff_json range = ff_json_get(at, ff_observable_about(o)->name);
         if (!ff_json_has(range))
             continue;

@@ -99,7 +99,8 @@ static void note_sum(const note_place *at, const ff_selector *of, ff_observable 
 
 static bool reads_as_each(const ff_selector *of, ff_observable observable) {
     return of->count > 1 && ff_observable_about(observable)->fit == FF_FITS_ANY &&
-           observable != FF_OBSERVE_MASS && observable != FF_OBSERVE_RECOIL_MASS;
+           observable != FF_OBSERVE_MASS && observable != FF_OBSERVE_RECOIL_MASS &&
+           observable != FF_OBSERVE_CHARGE;
 }
 
 static void note_cut(const note_place *at, const ff_cut_spec *cut) {

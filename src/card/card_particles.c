@@ -119,7 +119,7 @@ ff_status ff_card_fit_selector(ff_json at, ff_observable observable, ff_selector
             at, error,
             "%s is for one electron, and \"of\" is %s; make that \"e-\", \"e+\" or \"e\"",
             info->name, of);
-    selector->ordered = selector->ordered || observable == FF_OBSERVE_COS_THETA_STAR;
+    selector->ordered = selector->ordered || info->ordered;
     return FF_OK;
 }
 

@@ -40,32 +40,13 @@ static bool can_hold(const ff_cut_term *term, const ff_ranges *known) {
     return possible;
 }
 
-static unsigned stated_bit(ff_observable observable) {
-    static const unsigned bits[FF_OBSERVABLES] = {
-        [FF_OBSERVE_MASS] = FF_STATED_MASS,
-        [FF_OBSERVE_ENERGY] = FF_STATED_ENERGY,
-        [FF_OBSERVE_MOMENTUM] = FF_STATED_ENERGY,
-        [FF_OBSERVE_PT] = FF_STATED_PT,
-        [FF_OBSERVE_ET] = FF_STATED_PT,
-        [FF_OBSERVE_MT] = FF_STATED_PT,
-        [FF_OBSERVE_RAPIDITY] = FF_STATED_RAPIDITY,
-        [FF_OBSERVE_ETA] = FF_STATED_ETA,
-        [FF_OBSERVE_ABS_ETA] = FF_STATED_ETA,
-        [FF_OBSERVE_ANGLE_DEG] = FF_STATED_ANGLE,
-        [FF_OBSERVE_PZ] = FF_STATED_PZ,
-        [FF_OBSERVE_DELTA_R] = FF_STATED_DELTA_R,
-        [FF_OBSERVE_Q2] = FF_STATED_Q2,
-    };
-    return bits[observable];
-}
-
 /* False if nothing is left. */
 static bool narrow(deduction *d, ff_ranges *next, unsigned set, ff_observable observable,
                    ff_interval to) {
     ff_interval *range = &next->of[set][observable];
     *range = (ff_interval){fmax(range->min, to.min), fmin(range->max, to.max)};
     if (!ff_interval_is_open(to))
-        d->stated[set] |= stated_bit(observable);
+        d->stated[set] |= ff_observable_about(observable)->stated;
     if (!ff_interval_is_open(to) && observable == FF_OBSERVE_RECOIL_MASS)
         d->stated[FF_ALL_FINALS ^ set] |= FF_STATED_MASS;
     return range->min < range->max;
@@ -220,7 +201,10 @@ static ff_interval cosines(double least, double most) {
 
 static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interval *anyway) {
 #define BEYOND(quantity, open_min) beyond(cut[quantity], anyway[quantity], open_min)
-    const ff_interval eta = BEYOND(FF_OBSERVE_ETA, -INFINITY), angle = cut[FF_OBSERVE_ANGLE_DEG];
+    const ff_interval eta = BEYOND(FF_OBSERVE_ETA, -INFINITY);
+    /* A pair with the Higgs boson in it is a set of three, and its angles bound none of theirs. */
+    const bool pair = ff_set_size(set) == 2;
+    const ff_interval angle = (pair ? cut : anyway)[FF_OBSERVE_ANGLE_DEG];
     return (ff_bounds){
         .mass = cut[FF_OBSERVE_MASS],
         .energy = BEYOND(FF_OBSERVE_ENERGY, 0),
@@ -234,7 +218,7 @@ static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interv
         .pz = BEYOND(FF_OBSERVE_PZ, -INFINITY),
         .cos_angle =
             cosines(cos(angle.max * M_PI / 180) - 1e-15, cos(angle.min * M_PI / 180) + 1e-15),
-        .delta_r = BEYOND(FF_OBSERVE_DELTA_R, -INFINITY),
+        .delta_r = pair ? BEYOND(FF_OBSERVE_DELTA_R, -INFINITY) : FF_OPEN,
     };
 }
 

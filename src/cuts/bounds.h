@@ -2,6 +2,7 @@
 #ifndef FF_CUTS_BOUNDS_H
 #define FF_CUTS_BOUNDS_H
 
+#include "cuts/cuts.h"
 #include "cuts/ranges.h"
 
 /* Both leave out the clauses whose origin is marked in `ignored`, which is NULL or has

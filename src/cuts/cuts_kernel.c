@@ -39,9 +39,9 @@ FF_INLINE void observe_all(fraction (*ratio)(subject, size_t), ff_vec (*value)(f
 
 static uint64_t test(const ff_process *process, const ff_points *points, const ff_cut_test *cut,
                      unsigned set, chunk part) {
-#define TEST(name, parts, value, pair)                                                             \
+#define TEST(name, parts, value, fit, ...)                                                         \
     case name:                                                                                     \
-        return test_chunk(parts, subject_of(process, points, pair, set), cut->ratio, part);
+        return test_chunk(parts, subject_of(process, points, fit, set), cut->ratio, part);
     switch (cut->observable) {
         FF_EACH_OBSERVABLE(TEST) // NOLINT(bugprone-branch-clone): some share a ratio
     default:
@@ -51,9 +51,9 @@ static uint64_t test(const ff_process *process, const ff_points *points, const f
 
 void FF_KERNEL(ff_observe)(const ff_process *process, ff_observable observable, unsigned set,
                            const ff_points *points, double *values) {
-#define OBSERVE(name, ratio, value, pair)                                                          \
+#define OBSERVE(name, ratio, value, fit, ...)                                                      \
     case name:                                                                                     \
-        observe_all(ratio, value, subject_of(process, points, pair, set), values);                 \
+        observe_all(ratio, value, subject_of(process, points, fit, set), values);                  \
         break;
     switch (observable) {
         FF_EACH_OBSERVABLE(OBSERVE)

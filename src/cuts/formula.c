@@ -1,20 +1,24 @@
 /* Parses a formula by recursive descent, and checks that each part is of the kind that its place
- * needs: a number, a condition or a set. FF_MAX_FORMULA_DEPTH bounds the recursion. */
+ * needs: a number, a condition, a set of particles or one of pairs. FF_MAX_FORMULA_DEPTH bounds the
+ * recursion. */
 #include "cuts/formula.h"
 
 #include <string.h>
 
 #include "cuts/formula_tokens.h"
 
-typedef enum { NUMBER, CONDITION, SET } part_kind;
+typedef enum { NUMBER, CONDITION, SET, PAIRS } part_kind;
 
 /* A part of the formula that has been read. */
 typedef struct {
     int node;
     part_kind kind;
     const char *start;
-    const char *bare; /* its first bare observable that no set has claimed, or NULL */
-    bool whole;       /* it is always a whole number */
+    const char *bare;      /* its first bare observable that no set has claimed, or NULL */
+    bool whole;            /* it is always a whole number */
+    bool measured;         /* it varies smoothly, unlike a constant, a count or a charge */
+    const char *bare_pair; /* as `bare`, for an observable of a pair */
+    bool ordered;          /* one of those tells the first of a pair from the second */
 } formula_part;
 
 typedef struct {
@@ -26,8 +30,11 @@ typedef struct {
 
 #define FAIL(parser, place, ...) FF_TOKENS_FAIL(&(parser)->in, place, __VA_ARGS__)
 
-/* No byte of a formula makes more nodes than this: == makes four, and a minus sign three. */
-enum { NODES_PER_BYTE = 3 };
+/* No byte of a formula makes more nodes than this: != makes up to eight, and a minus sign three. */
+enum { NODES_PER_BYTE = 4 };
+
+/* Charges are thirds, and equal if they differ by rounding alone. */
+static const double same_charge = 1e-9;
 
 static const formula_part no_part = {.node = FF_NO_NODE, .whole = true};
 
@@ -48,7 +55,7 @@ static const char *const units[] = {"GeV",    "MeV",     "TeV", "keV", "deg",
 bool ff_formula_reserves(const char *word) {
     return ff_names_find(FF_NAMES(functions), word) < FF_COUNT(functions) ||
            ff_names_find(FF_NAMES(keywords), word) < FF_COUNT(keywords) ||
-           ff_names_find(ff_observable_names(), word) < FF_OBSERVABLES;
+           ff_names_find(ff_observable_names(), word) < FF_FIRST_UNRESERVED;
 }
 
 /* ---- Nodes ---- */
@@ -62,16 +69,31 @@ static formula_part join(formula_parser *p, ff_formula_operation operation, part
     const bool claims = operation >= FF_DO_FILTER && operation <= FF_DO_MAX;
     const bool keeps_whole =
         operation == FF_DO_ADD || operation == FF_DO_MULTIPLY || operation == FF_DO_ABS;
-    const formula_part made = {(int)p->formula->count++, kind, a.start,
-                               claims   ? NULL
-                               : a.bare ? a.bare
-                                        : b.bare,
-                               operation == FF_DO_COUNT || (keeps_whole && a.whole && b.whole)};
-    *node_of(p, made) =
-        (ff_formula_node){operation, a.node, b.node, .of_member = made.bare != NULL};
-    if (kind == SET && b.node != FF_NO_NODE)
-        node_of(p, made)->species = node_of(p, a)->species | node_of(p, b)->species;
+    formula_part made = {.node = (int)p->formula->count++,
+                         .kind = kind,
+                         .start = a.start,
+                         .whole = operation == FF_DO_COUNT || (keeps_whole && a.whole && b.whole),
+                         .measured = kind == NUMBER && (a.measured || b.measured)};
+    if (!claims) {
+        made.bare = a.bare ? a.bare : b.bare;
+        made.bare_pair = a.bare_pair ? a.bare_pair : b.bare_pair;
+        made.ordered = a.ordered || b.ordered;
+    }
+    *node_of(p, made) = (ff_formula_node){operation, a.node, b.node, .of_member = made.bare != NULL,
+                                          .of_pairs = kind == PAIRS};
+    if (kind >= SET && a.node != FF_NO_NODE)
+        node_of(p, made)->species = node_of(p, a)->species;
+    if (kind >= SET && b.node != FF_NO_NODE)
+        node_of(p, made)->species |= node_of(p, b)->species;
     return made;
+}
+
+/* From now on, each order of two particles is a member of the set of pairs. */
+static void order_pairs(formula_parser *p, formula_part pairs) {
+    ff_formula_node *node = node_of(p, pairs);
+    while (node->operation != FF_DO_PAIRS)
+        node = &p->formula->nodes[node->b];
+    node->ordered = true;
 }
 
 static formula_part number(formula_parser *p, double value) {
@@ -105,6 +127,11 @@ static ff_status need(formula_parser *p, formula_part part, part_kind kind) {
                         "energy(mu-), and separate the particles of a sum by commas: mass(u, d~)",
         [SET][CONDITION] = "these are particles, and a condition is needed; write, for instance, "
                            "count(quark[pt > 20]) >= 1"};
+    if (part.kind == PAIRS && kind != PAIRS)
+        return FAIL(
+            p, part.start,
+            "these are pairs; take them one by one, as in min(mass, pairs(quark, quark)) or "
+            "count(pairs(mu, quark)[delta_r < 0.4]), or choose one with highest or lowest");
     return part.kind == kind ? FF_OK : FAIL(p, part.start, "%s", remedies[part.kind][kind]);
 }
 
@@ -149,10 +176,11 @@ static ff_status unknown_word(formula_parser *p, const ff_token *word) {
     if (meant)
         return FAIL(p, word->start, "\"%s\" is unknown; the observable is called %s", shown, meant);
     if (at(p, "("))
-        return FAIL(p, word->start,
-                    "\"%s\" is no function or observable. The functions are abs, sqrt, log, exp, "
-                    "sin, cos, count, sum, min, max, highest and lowest; for an observable %s",
-                    shown, ff_observable_advise(word->text, advice));
+        return FAIL(
+            p, word->start,
+            "\"%s\" is no function or observable. The functions are abs, sqrt, log, exp, "
+            "sin, cos, count, sum, min, max, highest, lowest and pairs; for an observable %s",
+            shown, ff_observable_advise(word->text, advice));
     const bool signed_name = at(p, "+") || at(p, "-");
     char name[FF_EXCERPT_SIZE + 1];
     ff_format(name, sizeof name, "%s%s", word->text,
@@ -192,51 +220,137 @@ static ff_status more_sets(formula_parser *p, formula_part *set) {
     return FF_OK;
 }
 
-static ff_status observable_of_sets(formula_parser *p, ff_observable observable,
-                                    formula_part *part) {
-    const ff_observable_info *info = ff_observable_about(observable);
-    formula_part first, second = no_part;
-    FF_TRY(argument(p, SET, &first));
-    if (info->fit != FF_FITS_PAIR) {
-        FF_TRY(more_sets(p, &first));
-    } else if (at(p, ",")) {
-        FF_TRY(take(p, ","));
-        FF_TRY(argument(p, SET, &second));
+/* A set of particles or of pairs, to be taken member by member. */
+static ff_status members(formula_parser *p, formula_part *part) {
+    if (part->kind == PAIRS && at(p, ","))
+        return FAIL(p, p->in.token.start,
+                    "pairs cannot be listed with other sets; widen their own two with an alias");
+    if (part->kind == PAIRS)
+        return FF_OK;
+    FF_TRY(need(p, *part, SET));
+    return more_sets(p, part);
+}
+
+/* Works out the key for each member of the set. */
+static ff_status claim(formula_parser *p, ff_formula_operation operation, formula_part key,
+                       formula_part set, formula_part *part) {
+    if (key.bare_pair && set.kind != PAIRS)
+        return FAIL(p, key.bare_pair,
+                    "this observable is of a pair, and the members here are single particles; "
+                    "write, for instance, min(delta_r, pairs(mu, quark))");
+    if (key.ordered)
+        order_pairs(p, set);
+    node_of(p, key)->of_pairs = set.kind == PAIRS && key.bare;
+    *part = join(p, operation, operation <= FF_DO_HIGHEST ? set.kind : NUMBER, key, set);
+    return FF_OK;
+}
+
+/* A set whose momenta an observable adds up, which sum(...) may say outright; or one pair. */
+static ff_status summand(formula_parser *p, formula_part *part) {
+    if (at(p, "sum")) {
+        FF_TRY(ff_tokens_next(&p->in));
+        FF_TRY(take(p, "("));
+        FF_TRY(argument(p, SET, part));
+        FF_TRY(more_sets(p, part));
+        *part = join(p, FF_DO_SUMMED, SET, *part, no_part);
+        return take(p, ")");
     }
-    if (info->fit == FF_FITS_PAIR && (at(p, ",") || (second.node == FF_NO_NODE && at(p, ")"))))
+    FF_TRY(nested(p, either, part));
+    if (part->kind != PAIRS)
+        return need(p, *part, SET);
+    const ff_formula_node *node = node_of(p, *part);
+    while (node->operation == FF_DO_FILTER)
+        node = &p->formula->nodes[node->b];
+    return node->operation == FF_DO_HIGHEST ? FF_OK : need(p, *part, SET);
+}
+
+/* The same, with a pair as the set of its two particles. */
+static formula_part as_particles(formula_parser *p, formula_part part) {
+    if (part.kind != PAIRS)
+        return part;
+    const formula_part first = join(p, FF_DO_FIRST, SET, part, no_part);
+    return join(p, FF_DO_UNION, SET, first, join(p, FF_DO_SECOND, SET, part, no_part));
+}
+
+static ff_status observable_of_two(formula_parser *p, const ff_observable_info *info,
+                                   formula_part *part) {
+    formula_part first, second = no_part;
+    FF_TRY(summand(p, &first));
+    if (at(p, ",")) {
+        FF_TRY(take(p, ","));
+        FF_TRY(summand(p, &second));
+    } else if (first.kind == PAIRS) {
+        if (info->ordered)
+            order_pairs(p, first);
+        second = join(p, FF_DO_SECOND, SET, first, no_part);
+        first = join(p, FF_DO_FIRST, SET, first, no_part);
+    }
+    if (at(p, ",") || (second.node == FF_NO_NODE && at(p, ")")))
         return FAIL(p, p->in.token.start, "%s takes two sets, each summed, as in %s(u, d~)",
                     info->name, info->name);
+    first = as_particles(p, first);
+    *part = join(p, FF_DO_OBSERVE, NUMBER, first, as_particles(p, second));
+    return FF_OK;
+}
+
+static ff_status observable_of_all(formula_parser *p, const ff_observable_info *info,
+                                   formula_part *part) {
+    formula_part set, next;
+    FF_TRY(summand(p, &set));
+    set = as_particles(p, set);
+    while (at(p, ",")) {
+        FF_TRY(take(p, ","));
+        FF_TRY(summand(p, &next));
+        set = join(p, FF_DO_UNION, SET, set, as_particles(p, next));
+    }
     if (info->fit == FF_FITS_ELECTRON &&
-        (node_of(p, first)->species & ~ff_particle_species(FF_CLASS_ELECTRON)))
-        return FAIL(p, first.start, "%s is for one electron; write %s(e-), %s(e+) or max(%s, e)",
+        (node_of(p, set)->species & ~ff_particle_species(FF_CLASS_ELECTRON)))
+        return FAIL(p, set.start, "%s is for one electron; write %s(e-), %s(e+) or max(%s, e)",
                     info->name, info->name, info->name, info->name);
-    *part = join(p, FF_DO_OBSERVE, NUMBER, first, second);
+    *part = join(p, FF_DO_OBSERVE, NUMBER, set, no_part);
     return FF_OK;
 }
 
 static ff_status observation(formula_parser *p, const ff_token *word, ff_observable observable,
                              formula_part *part) {
     const ff_observable_info *info = ff_observable_about(observable);
+    const bool pair = info->fit == FF_FITS_PAIR;
+    const char *end = word->end;
     if (!info->in_cuts && p->use == FF_FORMULA_FOR_CUT)
         return FAIL(p, word->start,
-                    "%s is for histograms only, since cuts must be symmetric about the beam; for "
-                    "the azimuth between two particles use delta_phi",
+                    "%s is for histograms only; cut on px and py, or for the azimuth between two "
+                    "particles on delta_phi",
                     info->name);
     if (at(p, "(")) {
         FF_TRY(take(p, "("));
-        FF_TRY(observable_of_sets(p, observable, part));
+        FF_TRY((pair ? observable_of_two : observable_of_all)(p, info, part));
+        end = p->in.token.end;
         FF_TRY(take(p, ")"));
-    } else if (info->fit == FF_FITS_PAIR) {
-        return FAIL(p, word->start,
-                    "%s needs two sets, as in %s(u, d~); for every pair of a class write a cut "
-                    "with \"of\", such as [\"quark\", \"quark\"]",
-                    info->name, info->name);
     } else {
-        *part =
-            join(p, FF_DO_OWN, NUMBER, (formula_part){FF_NO_NODE, .bare = word->start}, no_part);
+        const formula_part bare = {FF_NO_NODE, .bare = word->start,
+                                   .bare_pair = pair ? word->start : NULL,
+                                   .ordered = info->ordered};
+        *part = join(p, FF_DO_OWN, NUMBER, bare, no_part);
     }
+    part->measured = observable != FF_OBSERVE_CHARGE;
     node_of(p, *part)->observable = observable;
+    node_of(p, *part)->name_at = (unsigned)(word->start - p->in.formula);
+    node_of(p, *part)->name_size = (unsigned)(end - word->start);
     return FF_OK;
+}
+
+static ff_status pairs(formula_parser *p, formula_part *part) {
+    formula_part first, second = no_part;
+    FF_TRY(take(p, "("));
+    FF_TRY(argument(p, SET, &first));
+    if (at(p, ",")) {
+        FF_TRY(take(p, ","));
+        FF_TRY(argument(p, SET, &second));
+    }
+    if (at(p, ",") || (second.node == FF_NO_NODE && at(p, ")")))
+        return FAIL(p, p->in.token.start, "pairs takes two sets, as in pairs(quark, quark)");
+    *part = join(p, FF_DO_PAIRS, PAIRS, first, second);
+    return take(p, ")");
 }
 
 /* sum, min, max, highest or lowest over a set; or min or max of two numbers. */
@@ -254,14 +368,12 @@ static ff_status over_members(formula_parser *p, const char *name, ff_formula_op
             return FF_OK;
         }
     }
-    if (second.kind != SET || !key.bare)
+    if (second.kind < SET || !key.bare)
         return FAIL(p, key.start,
                     "%s takes a bare observable and then a set, as in %s(pt, quark)%s", name, name,
                     extreme ? "; or two numbers" : "");
-    FF_TRY(more_sets(p, &second));
-    *part = join(p, operation, operation == FF_DO_HIGHEST ? SET : NUMBER,
-                 strcmp(name, "lowest") == 0 ? negative(p, key) : key, second);
-    return FF_OK;
+    FF_TRY(members(p, &second));
+    return claim(p, operation, strcmp(name, "lowest") == 0 ? negative(p, key) : key, second, part);
 }
 
 static ff_status call(formula_parser *p, size_t row, formula_part *part) {
@@ -273,9 +385,8 @@ static ff_status call(formula_parser *p, size_t row, formula_part *part) {
         FF_TRY(over_members(p, functions[row].name, operation, part));
         return take(p, ")");
     }
-    FF_TRY(argument(p, operation == FF_DO_COUNT ? SET : NUMBER, part));
-    if (operation == FF_DO_COUNT)
-        FF_TRY(more_sets(p, part));
+    FF_TRY(nested(p, either, part));
+    FF_TRY(operation == FF_DO_COUNT ? members(p, part) : need(p, *part, NUMBER));
     *part = join(p, operation, NUMBER, *part, no_part);
     return take(p, ")");
 }
@@ -286,8 +397,16 @@ static ff_status named(formula_parser *p, const ff_token *word, formula_part *pa
     ff_class class;
     if (function < FF_COUNT(functions))
         return call(p, function, part);
-    if (observable < FF_OBSERVABLES)
+    const bool alias = !at(p, "(") && ff_alias_find(p->in.aliases, word->text);
+    if (!alias && observable < FF_NAMED_OBSERVABLES)
         return observation(p, word, (ff_observable)observable, part);
+    if (!alias && ff_text_equal(word->text, "pairs"))
+        return pairs(p, part);
+    if (!alias && ff_text_equal(word->text, "sqrt_s")) {
+        *part = join(p, FF_DO_SQRT_S, NUMBER, no_part, no_part);
+        part->measured = true;
+        return FF_OK;
+    }
     if (at(p, "(") || !ff_class_find(p->in.aliases, word->text, &class))
         return unknown_word(p, word);
     *part = join(p, FF_DO_CLASS, SET, no_part, no_part);
@@ -323,7 +442,7 @@ static ff_status atom(formula_parser *p, formula_part *part) {
 static ff_status filtered(formula_parser *p, formula_part *part) {
     FF_TRY(atom(p, part));
     while (at(p, "[")) {
-        if (part->kind != SET)
+        if (part->kind < SET)
             return FAIL(p, p->in.token.start,
                         "square brackets choose among particles, as in quark[pt > 20]; use round "
                         "ones here");
@@ -332,7 +451,7 @@ static ff_status filtered(formula_parser *p, formula_part *part) {
         FF_TRY(argument(p, CONDITION, &condition));
         FF_TRY(take(p, "]"));
         condition.start = part->start;
-        *part = join(p, FF_DO_FILTER, SET, condition, *part);
+        FF_TRY(claim(p, FF_DO_FILTER, condition, *part, part));
     }
     return FF_OK;
 }
@@ -391,13 +510,21 @@ static ff_status sum(formula_parser *p, formula_part *part) {
     return FF_OK;
 }
 
+static formula_part equality(formula_parser *p, formula_part a, formula_part b) {
+    if (a.whole && b.whole) {
+        const formula_part below = join(p, FF_DO_AT_MOST, CONDITION, a, b);
+        return join(p, FF_DO_AND, CONDITION, below, join(p, FF_DO_AT_MOST, CONDITION, b, a));
+    }
+    const formula_part difference = join(p, FF_DO_ADD, NUMBER, a, negative(p, b));
+    const formula_part size = join(p, FF_DO_ABS, NUMBER, difference, no_part);
+    return join(p, FF_DO_AT_MOST, CONDITION, size, number(p, same_charge));
+}
+
 static formula_part compare(formula_parser *p, const char *sign, formula_part a, formula_part b) {
     const ff_formula_operation operation = sign[1] ? FF_DO_AT_MOST : FF_DO_LESS;
     if (*sign == '<' || *sign == '>')
         return join(p, operation, CONDITION, *sign == '<' ? a : b, *sign == '<' ? b : a);
-    const formula_part below = join(p, operation, CONDITION, a, b);
-    const formula_part equal =
-        join(p, FF_DO_AND, CONDITION, below, join(p, operation, CONDITION, b, a));
+    const formula_part equal = equality(p, a, b);
     return *sign == '=' ? equal : join(p, FF_DO_NOT, CONDITION, equal, no_part);
 }
 
@@ -411,11 +538,12 @@ static ff_status comparison(formula_parser *p, formula_part *part) {
         if (row == FF_COUNT(comparisons))
             return FF_OK;
         FF_TRY(right_side(p, left, NUMBER, sum, &right));
-        if (strchr("=!", *comparisons[row]) && !(left.whole && right.whole))
-            return FAIL(p, place,
-                        "%s is for counts, since no measured value is exactly another; give a "
-                        "range, as in abs(mass(u, d~) - 80) < 1",
-                        comparisons[row]);
+        if (strchr("=!", *comparisons[row]) && (left.measured || right.measured))
+            return FAIL(
+                p, place,
+                "%s is for counts and charges, since no measured value is exactly another; give a "
+                "range, as in abs(mass(u, d~) - 80) < 1",
+                comparisons[row]);
         const formula_part one = compare(p, comparisons[row], left, right);
         *part = part->kind == CONDITION ? join(p, FF_DO_AND, CONDITION, *part, one) : one;
         part->start = start;
@@ -462,11 +590,27 @@ static ff_status whole_formula(formula_parser *p) {
     FF_TRY(either(p, &part));
     if (p->in.token.kind != FF_TOKEN_END)
         return unexpected(p, "");
+    if (part.bare_pair)
+        return FAIL(
+            p, part.bare_pair,
+            "this observable needs two sets, as in delta_r(u, d~); for every pair write, for "
+            "instance, min(delta_r, pairs(quark, quark))");
     if (part.bare)
         return FAIL(p, part.bare,
                     "this observable needs its particles, as in pt(mu-); it may stand bare only "
                     "for a member, as in quark[pt > 20] or min(pt, quark)");
     return need(p, part, p->use == FF_FORMULA_FOR_CUT ? CONDITION : NUMBER);
+}
+
+/* What a key is made of has values for the same members as the key. */
+static void mark_parts_of_keys(ff_formula *formula) {
+    for (size_t n = formula->count; n-- > 0;) {
+        const ff_formula_node *node = &formula->nodes[n];
+        const int operands[] = {node->a, node->b};
+        for (size_t k = 0; node->of_member && k < FF_COUNT(operands); k++)
+            if (operands[k] != FF_NO_NODE && formula->nodes[operands[k]].of_member)
+                formula->nodes[operands[k]].of_pairs = node->of_pairs;
+    }
 }
 
 /* Gives back the room that was not needed, and keeps the text on one line. */
@@ -502,6 +646,7 @@ ff_status ff_formula_parse(const char *text, const ff_aliases *aliases, ff_formu
         free(p.formula);
         return status;
     }
+    mark_parts_of_keys(p.formula);
     *formula = finish(p.formula, text);
     return *formula ? FF_OK : FF_FAIL_MEMORY(error);
 }

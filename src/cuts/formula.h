@@ -34,8 +34,13 @@ typedef enum {
 
     /* In formulas only. A key or a filter is worked out for each member of its set. */
     FF_DO_OWN, /* a bare observable: the member's own */
+    FF_DO_SQRT_S,
     FF_DO_CLASS,
     FF_DO_UNION,
+    FF_DO_SUMMED, /* the set a, whose sum is meant */
+    FF_DO_PAIRS,  /* a set whose members are pairs, one from a and one from b */
+    FF_DO_FIRST,  /* the first particle of the one pair in a */
+    FF_DO_SECOND,
     FF_DO_FILTER,  /* the members of the set b that meet the condition a */
     FF_DO_HIGHEST, /* the member of the set b with the highest key a */
     FF_DO_SUM,     /* of the key a over the set b, as are the next two */
@@ -59,7 +64,9 @@ typedef struct {
     ff_observable observable;
     ff_species species;          /* that a set may hold */
     bool of_member;              /* it holds a bare observable, and has a value for each member */
-    unsigned name_at, name_size; /* of a class, in the formula's text */
+    bool of_pairs;               /* its members, or those that it has a value for, are pairs */
+    bool ordered;                /* of FF_DO_PAIRS: each order of two particles is a member */
+    unsigned name_at, name_size; /* of a class or an observation, in the formula's text */
 } ff_formula_node;
 
 typedef struct {
@@ -77,7 +84,8 @@ ff_status ff_formula_parse(const char *text, const ff_aliases *aliases, ff_formu
 void ff_formula_free(ff_formula *formula);
 /* Whether they differ only in spaces, spellings and needless brackets. Either may be NULL. */
 bool ff_formula_equal(const ff_formula *a, const ff_formula *b);
-/* Whether the word has a meaning in formulas, so that an alias may not take it. */
+/* Whether an alias may not take the word. Those that came into formulas later are left free, and an
+ * alias of such a name wins unless a bracket follows. */
 bool ff_formula_reserves(const char *word);
 
 #endif

@@ -4,10 +4,15 @@
 #ifndef FF_CUTS_FORMULA_CODE_H
 #define FF_CUTS_FORMULA_CODE_H
 
-#include "cuts/cuts.h"
+#include "cuts/clause.h"
+#include "cuts/formula.h"
 
 /* The kernel holds a vector for each step on its stack. */
 enum { FF_MAX_FORMULA_STEPS = 1000 };
+/* While compiling, there are also steps that the result will not need. */
+enum { FF_STEP_ROOM = 8 * FF_MAX_FORMULA_STEPS };
+
+enum { FF_MAX_OPERANDS = 2 * FF_SELECTABLE };
 
 /* The sine and cosine of a larger angle, in radians, are undefined. */
 #define FF_LARGEST_ANGLE 1e6
@@ -16,7 +21,7 @@ enum { FF_MAX_FORMULA_STEPS = 1000 };
 typedef struct {
     double value; /* a constant, the limit of a test, or how many operands must hold */
     double ratio; /* a test's limit, as the kernel compares it */
-    uint16_t operand[2 * FF_SELECTABLE];
+    uint16_t operand[FF_MAX_OPERANDS];
     uint16_t operation, observable, operand_count;
     uint8_t first, second; /* the set that is observed, or the two of a pair */
 } ff_formula_step;

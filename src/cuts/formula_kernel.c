@@ -62,7 +62,7 @@ static ff_vec observe(const ff_formula_step *step, subject of, const ff_vec *val
         present[k] = values[step->operand[k]];
     of.first = (particle_sum){step->first, step->operand_count ? present : NULL};
     of.second = (particle_sum){step->second, step->operand_count ? present + FF_SELECTABLE : NULL};
-#define OBSERVE(name, ratio, value, pair)                                                          \
+#define OBSERVE(name, ratio, value, fit, ...)                                                      \
     case name:                                                                                     \
         return value_of(ratio(of, at), value, true);
     switch (step->observable) {
@@ -73,10 +73,10 @@ static ff_vec observe(const ff_formula_step *step, subject of, const ff_vec *val
 }
 
 static ff_vec test(const ff_formula_step *step, subject of, size_t at) {
-#define TEST(name, parts, value, pair)                                                             \
+#define TEST(name, parts, value, fit, ...)                                                         \
     case name:                                                                                     \
-        return as_condition(reaches(                                                               \
-            parts(subject_of(of.process, of.points, pair, step->first), at), step->ratio));
+        return as_condition(                                                                       \
+            reaches(parts(subject_of(of.process, of.points, fit, step->first), at), step->ratio));
     switch (step->observable) {
         FF_EACH_OBSERVABLE(TEST) // NOLINT(bugprone-branch-clone): some share a ratio
     default:

@@ -80,11 +80,11 @@ static int connect(ff_step_builder *b, ff_formula_operation operation, int x, in
     return add_step(b, step_of(operation, (int[]){x, y}, 2), false);
 }
 
-int ff_steps_count(ff_step_builder *b, const int conditions[FF_SELECTABLE]) {
-    int kept[FF_SELECTABLE];
+int ff_steps_count(ff_step_builder *b, const int conditions[FF_MAX_OPERANDS]) {
+    int kept[FF_MAX_OPERANDS];
     size_t count = 0;
     bool constant = true;
-    for (size_t k = 0; k < FF_SELECTABLE; k++) {
+    for (size_t k = 0; k < FF_MAX_OPERANDS; k++) {
         if (conditions[k] != FF_STEP_FALSE)
             kept[count++] = conditions[k];
         constant = constant && is_constant(b, conditions[k]);
@@ -94,7 +94,7 @@ int ff_steps_count(ff_step_builder *b, const int conditions[FF_SELECTABLE]) {
 }
 
 static int at_least(ff_step_builder *b, const ff_formula_step *counted, double least) {
-    int open[FF_SELECTABLE];
+    int open[FF_MAX_OPERANDS];
     size_t count = 0;
     for (size_t k = 0; k < counted->operand_count; k++) {
         if (counted->operand[k] == FF_STEP_TRUE)
@@ -324,7 +324,7 @@ static int observe_nothing(ff_step_builder *b, ff_observable observable) {
     if (observable == FF_OBSERVE_RECOIL_MASS)
         return ff_steps_constant(
             b, sqrt((beams[0] + beams[3]) * (beams[0] - beams[3]) - beams[1] * beams[1]));
-    return ff_observable_needs_direction(observable) ? FF_STEP_UNDEFINED : FF_STEP_FALSE;
+    return ff_observable_about(observable)->directed ? FF_STEP_UNDEFINED : FF_STEP_FALSE;
 }
 
 static int observe_fixed(ff_step_builder *b, ff_formula_step step) {
@@ -335,8 +335,9 @@ static int observe_fixed(ff_step_builder *b, ff_formula_step step) {
         return ff_steps_constant(b, reach.min);
     /* A photon, or all four fermions together, may be at rest. */
     const bool may_rest =
-        set >= FF_SETS || (set == FF_ALL_FINALS && ff_observable_needs_direction(observable));
-    const bool two_fermions = ff_set_size(set) == 2 && !(step.first & step.second);
+        set >= FF_SETS || (set == FF_ALL_FINALS && ff_observable_about(observable)->directed);
+    const bool two_fermions =
+        ff_particle_count(set, b->process->higgs) == 2 && !(step.first & step.second);
     return add_step(b, step, !may_rest && (!step.second || two_fermions));
 }
 
@@ -348,7 +349,10 @@ int ff_steps_observe(ff_step_builder *b, ff_observable observable, const int fir
     unsigned sets = 0;
     bool fixed = true;
     for (size_t k = 0; k < step.operand_count; k++) {
-        const int present = k < FF_SELECTABLE || !second ? first[k] : second[k - FF_SELECTABLE];
+        /* The Higgs boson's second bit goes with its first. */
+        const size_t slot = k % FF_SELECTABLE;
+        const size_t particle = b->process->higgs >> slot & 1 ? FF_HIGGS_SLOT : slot;
+        const int present = (k < FF_SELECTABLE || !second ? first : second)[particle];
         step.operand[k] = (uint16_t)present;
         sets |= (unsigned)(present != FF_STEP_FALSE) << k;
         fixed = fixed && is_constant(b, present);

@@ -5,9 +5,6 @@
 
 #include "cuts/formula_code.h"
 
-/* Steps that the result does not need are dropped at the end, so there is room to spare. */
-enum { FF_STEP_ROOM = 8 * FF_MAX_FORMULA_STEPS };
-
 /* The first three steps are constants. */
 enum { FF_STEP_FALSE, FF_STEP_TRUE, FF_STEP_UNDEFINED };
 
@@ -30,7 +27,7 @@ int ff_steps_apply(ff_step_builder *builder, ff_formula_operation operation, int
 int ff_steps_choose(ff_step_builder *builder, int condition, int yes, int no);
 int ff_steps_leads(ff_step_builder *builder, int key, int other_key, int energy, int other_energy);
 /* How many of the conditions hold. */
-int ff_steps_count(ff_step_builder *builder, const int conditions[FF_SELECTABLE]);
+int ff_steps_count(ff_step_builder *builder, const int conditions[FF_MAX_OPERANDS]);
 /* An observable of the particles whose conditions hold. `second` is NULL except for a pair. */
 int ff_steps_observe(ff_step_builder *builder, ff_observable observable,
                      const int first[FF_SELECTABLE], const int second[FF_SELECTABLE]);

@@ -2,7 +2,8 @@
 #ifndef FF_CUTS_FORMULA_TOKENS_H
 #define FF_CUTS_FORMULA_TOKENS_H
 
-#include "cuts/formula.h"
+#include "base/error.h"
+#include "cuts/selection.h"
 
 typedef enum { FF_TOKEN_END, FF_TOKEN_NUMBER, FF_TOKEN_WORD, FF_TOKEN_SIGN } ff_token_kind;
 

@@ -103,9 +103,13 @@ void ff_histogram_value_observe(const ff_histogram_value *value, const ff_proces
         ff_formula_code_run(value->code, process, simd, points, values);
         return;
     }
-    ff_process_observe(process, simd, value->observable, value->selection.set, points, values);
+    const bool reversed = value->selection.reversed,
+               azimuth = value->observable == FF_OBSERVE_PHI_STAR;
+    ff_process_observe(process, simd,
+                       reversed && azimuth ? FF_OBSERVE_PHI_STAR_SECOND : value->observable,
+                       value->selection.set, points, values);
     /* In their rest frame the two of a pair are back to back. */
-    for (size_t i = 0; value->selection.reversed && i < points->count; i++)
+    for (size_t i = 0; reversed && !azimuth && i < points->count; i++)
         values[i] = -values[i];
 }
 

@@ -1,7 +1,9 @@
-/* The table of observables. ratios.h computes them.
+/* What is known of each observable. ratios.h computes them.
  *
  * Every polar angle is tested as a pseudorapidity, which keeps its digits at both beams. */
 #include "cuts/observable.h"
+
+#include "process/process.h"
 
 static const double degree = M_PI / 180;
 
@@ -44,48 +46,29 @@ static double signed_square(double value) {
     return value * fabs(value);
 }
 
+enum { DIRECTED = 1, ORDERED = 2, NOT_IN_CUTS = 4 };
+
 // clang-format off
 #define POSITIVE {0, INFINITY}
-#define ANY {-INFINITY, INFINITY}
-static const ff_observable_info observables[FF_OBSERVABLES] = {
-    {"energy",         "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_ENERGY,         NULL,         same},
-    {"pt",             "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_PT,             NULL,         square},
-    {"mass",           "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_MASS,           NULL,         square},
-    {"cos_theta",      "",      {-1, 1},       FF_FITS_ANY,      true,  FF_OBSERVE_ETA,            atanh,        NULL},
-    {"abs_cos_theta",  "",      {0, 1},        FF_FITS_ANY,      true,  FF_OBSERVE_ABS_ETA,        atanh,        NULL},
-    {"theta_deg",      "deg",   {0, 180},      FF_FITS_ANY,      true,  FF_OBSERVE_ETA,            eta_of_theta, NULL},
-    {"eta",            "",      ANY,           FF_FITS_ANY,      true,  FF_OBSERVE_ETA,            NULL,         ratio_of_eta},
-    {"abs_eta",        "",      POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_ABS_ETA,        NULL,         ratio_of_eta},
-    {"rapidity",       "",      ANY,           FF_FITS_ANY,      true,  FF_OBSERVE_RAPIDITY,       NULL,         ratio_of_rapidity},
-    {"angle_deg",      "deg",   {0, 180},      FF_FITS_PAIR,     true,  FF_OBSERVE_ANGLE_DEG,      NULL,         ratio_of_angle},
-    {"delta_r",        "",      POSITIVE,      FF_FITS_PAIR,     true,  FF_OBSERVE_DELTA_R,        NULL,         square},
-    {"q2",             "GeV^2", POSITIVE,      FF_FITS_ELECTRON, true,  FF_OBSERVE_Q2,             NULL,         same},
-    {"phi",            "rad",   {-M_PI, M_PI}, FF_FITS_ANY,      false, FF_OBSERVE_PHI,            NULL,         same},
-    {"momentum",       "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_MOMENTUM,       NULL,         square},
-    {"pz",             "GeV",   ANY,           FF_FITS_ANY,      true,  FF_OBSERVE_PZ,             NULL,         same},
-    {"et",             "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_ET,             NULL,         square},
-    {"mt",             "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_MT,             NULL,         square},
-    {"recoil_mass",    "GeV",   POSITIVE,      FF_FITS_ANY,      true,  FF_OBSERVE_RECOIL_MASS,    NULL,         square},
-    {"delta_phi",      "rad",   {0, M_PI},     FF_FITS_PAIR,     true,  FF_OBSERVE_DELTA_PHI,      NULL,         ratio_of_radians},
-    {"delta_eta",      "",      POSITIVE,      FF_FITS_PAIR,     true,  FF_OBSERVE_DELTA_ETA,      NULL,         exp},
-    {"delta_rapidity", "",      POSITIVE,      FF_FITS_PAIR,     true,  FF_OBSERVE_DELTA_RAPIDITY, NULL,         ratio_of_rapidity},
-    {"cos_theta_star", "",      {-1, 1},       FF_FITS_PAIR,     true,  FF_OBSERVE_COS_THETA_STAR, NULL,         signed_square},
-};
+#define SIGNED {-INFINITY, INFINITY}
+#define COSINE {-1, 1}
+#define CIRCLE {-M_PI, M_PI}
+#define UP_TO(most) {0, most}
+#define AS(other, function) .tested_as = (other), .convert = (function)
+#define ITSELF(function, bound) .ratio = (function), .stated = (bound)
+#define INFO(identifier, kernel, value, fits, word, in, within, traits, test) \
+    {.name = word, .unit = in, .domain = within, .fit = (fits), \
+     .in_cuts = !((traits) & NOT_IN_CUTS), .directed = (traits) & DIRECTED, \
+     .ordered = (traits) & ORDERED, test},
 // clang-format on
+static const ff_observable_info observables[FF_OBSERVABLES] = {FF_EACH_OBSERVABLE(INFO)};
 
 const ff_observable_info *ff_observable_about(ff_observable observable) {
     return &observables[observable];
 }
 
 ff_names ff_observable_names(void) {
-    return FF_NAMES(observables);
-}
-
-bool ff_observable_needs_direction(ff_observable observable) {
-    const ff_observable tested = observables[observable].tested_as;
-    return tested == FF_OBSERVE_ETA || tested == FF_OBSERVE_ABS_ETA ||
-           tested == FF_OBSERVE_RAPIDITY || tested == FF_OBSERVE_PHI ||
-           observables[observable].fit != FF_FITS_ANY;
+    return (ff_names){observables, FF_NAMED_OBSERVABLES, sizeof observables[0]};
 }
 
 /* The nearest spelling would often be another quantity: theta is not eta. */
@@ -115,6 +98,8 @@ const char *ff_observable_meant(const char *word) {
         {"pperp", "pt"},
         {"p_t", "pt"},
         {"pseudorapidity", "eta"},
+        {"kt", "durham_kt"},
+        {"beam_angle", "beam_angle_deg"},
         {"recoil", "recoil_mass"},
         {"missing_mass", "recoil_mass"},
     };

@@ -5,41 +5,23 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "cuts/observable_table.h"
 #include "process/interval.h"
 #include "process/points.h"
 
-typedef enum {
-    FF_OBSERVE_ENERGY,
-    FF_OBSERVE_PT,
-    FF_OBSERVE_MASS,
-    FF_OBSERVE_COS_THETA,
-    FF_OBSERVE_ABS_COS_THETA,
-    FF_OBSERVE_THETA_DEG,
-    FF_OBSERVE_ETA,
-    FF_OBSERVE_ABS_ETA,
-    FF_OBSERVE_RAPIDITY,
-    FF_OBSERVE_ANGLE_DEG,
-    FF_OBSERVE_DELTA_R,
-    FF_OBSERVE_Q2,
-    FF_OBSERVE_PHI,
-    FF_OBSERVE_MOMENTUM,
-    FF_OBSERVE_PZ,
-    FF_OBSERVE_ET,
-    FF_OBSERVE_MT,
-    FF_OBSERVE_RECOIL_MASS,
-    FF_OBSERVE_DELTA_PHI,
-    FF_OBSERVE_DELTA_ETA,
-    FF_OBSERVE_DELTA_RAPIDITY,
-    FF_OBSERVE_COS_THETA_STAR,
-    FF_OBSERVABLES
-} ff_observable;
+#define FF_OBSERVABLE_IDENTIFIER(identifier, ...) identifier,
+typedef enum { FF_EACH_OBSERVABLE(FF_OBSERVABLE_IDENTIFIER) FF_OBSERVABLES } ff_observable;
 
+/* A card can name those before this one. It is phi_star for the later particle of a set. */
+#define FF_NAMED_OBSERVABLES FF_OBSERVE_PHI_STAR_SECOND
+/* Cards of earlier releases may have an alias with the name of one from here on. */
+#define FF_FIRST_UNRESERVED FF_OBSERVE_PX
 /* From here on they are secondary: their ranges are worked out only if a cut tests one of them. */
 #define FF_FIRST_SECONDARY FF_OBSERVE_MOMENTUM
 
 typedef enum {
     FF_FITS_ANY,
-    FF_FITS_PAIR,     /* exactly two fermions */
+    FF_FITS_PAIR,     /* exactly two particles */
     FF_FITS_ELECTRON, /* one e- or e+ */
 } ff_fit;
 
@@ -48,21 +30,23 @@ typedef struct {
     const char *unit; /* "" if it has none */
     ff_interval domain;
     ff_fit fit;
-    /* False for the azimuth: the sampler relies on cuts being symmetric about the beam. */
     bool in_cuts;
-    /* A cut on it is a cut on the observable `tested_as`, at the limits that the monotonic function
-     * `convert` gives; that is NULL for one that is tested as itself. */
+    bool directed; /* it is undefined for something with no momentum */
+    bool ordered;  /* it tells the first of a pair from the second */
+    /* Unless `convert` is NULL, a cut on it is a cut on the observable `tested_as`, at the limits
+     * that this monotonic function gives. */
     ff_observable tested_as;
     double (*convert)(double value);
     /* For one that is tested as itself: the kernel's ratio at this value, a monotonic function. */
     double (*ratio)(double value);
+    unsigned stated; /* the bit of ff_bounds.stated that a limit on it sets, or 0 */
 } ff_observable_info;
+
+/* Ranges are kept of the observables that are tested as themselves, and of these two quantities. */
+enum { FF_RANGE_PLUS = FF_OBSERVABLES, FF_RANGE_MINUS, FF_QUANTITIES };
 
 const ff_observable_info *ff_observable_about(ff_observable observable);
 ff_names ff_observable_names(void);
-
-/* Whether it is undefined for something with no momentum. */
-bool ff_observable_needs_direction(ff_observable observable);
 
 /* The name here of what other programs call `word`, such as "theta_deg" for "Theta"; or NULL. */
 const char *ff_observable_meant(const char *word);

@@ -1,5 +1,7 @@
 /* The rules of kinematics, in interval arithmetic. Each is an identity or an inequality that holds
  * at every point, with radiation too unless it says otherwise. */
+#include "cuts/ranges.h"
+
 #include "cuts/range_arithmetic.h"
 
 /* ---- Within one set ---- */
@@ -159,6 +161,10 @@ static void secondary_rules(ff_interval *r) {
     within(&r[MASS], root(difference(squared(r[ENERGY]), squared(r[MOMENTUM]))));
     within(&r[PT], root(difference(squared(r[MOMENTUM]), squared(size_of(r[PZ])))));
 
+    within(&r[PT], root(sum(squared(size_of(r[PX])), squared(size_of(r[PY])))));
+    within(&r[PX], around_zero(r[PT].max));
+    within(&r[PY], around_zero(r[PT].max));
+
     within(&r[MT], root(sum(squared(r[MASS]), squared(r[PT]))));
     within(&r[PT], root(difference(squared(r[MT]), squared(r[MASS]))));
     within(&r[MASS], root(difference(squared(r[MT]), squared(r[PT]))));
@@ -201,6 +207,17 @@ static void secondary_pair_rules(ff_interval *a, ff_interval *b, ff_interval *pa
     within(&pair[PT],
            root(sum(sum(squared(size_of(difference(a[PT], b[PT]))), product(aligned, exactly(4))),
                     around_zero(slack * slack * a[PT].max * b[PT].max))));
+}
+
+/* kt = 2 min(Ea, Eb) sin(angle / 2). The pair's mass is at least that if both are massless, and
+ * otherwise at least kt / sqrt(2). */
+static void durham_rules(ff_interval *a, ff_interval *b, ff_interval *pair) {
+    const double kt = pair[KT].min, softer = fmin(a[ENERGY].max, b[ENERGY].max);
+    at_least(&a[ENERGY], kt / 2);
+    at_least(&b[ENERGY], kt / 2);
+    at_most(&pair[KT], 2 * softer);
+    at_least(&pair[ANGLE], 2 * asin(kt / (2 * softer) * (1 - slack)) / degree);
+    at_least(&pair[MASS], a[MASS].max == 0 && b[MASS].max == 0 ? kt : kt * M_SQRT1_2);
 }
 
 /* With N the nominal beams, the recoil mass of `a` squared is N+ N- + ma^2 - (N+ a- + N- a+). What
@@ -249,7 +266,7 @@ void ff_ranges_start(const ff_process *process, ff_ranges_frame frame, ff_ranges
         for (ff_observable o = 0; o < FF_OBSERVABLES; o++)
             r[o] = ff_observable_about(o)->domain;
         r[MASS].min = fixed ? root_s : threshold;
-        r[MASS].max = ff_set_size(set) == 1
+        r[MASS].max = ff_set_size(set) == 1 || (set && set == process->higgs)
                           ? threshold
                           : root_s - ff_process_threshold(process, FF_ALL_FINALS ^ set);
         r[ENERGY] = (ff_interval){fixed ? energy : threshold, energy};
@@ -274,9 +291,12 @@ static void tighten_secondary(const ff_process *process, bool on_axis, ff_ranges
     secondary_rules(r);
     if (set != FF_ALL_FINALS)
         secondary_direction_rules(r);
-    if (ff_set_size(set) == 2)
-        secondary_pair_rules(ranges->of[1U << ff_set_first(set)],
-                             ranges->of[1U << ff_set_last(set)], r);
+    if (ff_set_size(set) == 2) {
+        ff_interval *a = ranges->of[1U << ff_set_first(set)],
+                    *b = ranges->of[1U << ff_set_last(set)];
+        secondary_pair_rules(a, b, r);
+        durham_rules(a, b, r);
+    }
     /* The empty set's ranges take what is said of the rest of all four. */
     if (on_axis)
         recoil_mass_rules(process, r, ranges->of[FF_ALL_FINALS ^ set]);

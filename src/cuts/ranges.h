@@ -3,10 +3,8 @@
 #ifndef FF_CUTS_RANGES_H
 #define FF_CUTS_RANGES_H
 
-#include "cuts/cuts.h"
-
-/* The quantities are the observables that are tested as themselves, and these two. */
-enum { FF_RANGE_PLUS = FF_OBSERVABLES, FF_RANGE_MINUS, FF_QUANTITIES };
+#include "cuts/observable.h"
+#include "process/process.h"
 
 typedef struct {
     ff_interval of[FF_SETS][FF_QUANTITIES];

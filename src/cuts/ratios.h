@@ -8,7 +8,7 @@
 #ifndef FF_CUTS_RATIOS_H
 #define FF_CUTS_RATIOS_H
 
-#include "cuts/cuts.h"
+#include "cuts/clause.h"
 #include "process/momentum.h"
 
 /* The particles of `set`, summed. Unless `present` is NULL, particle k counts only at the points
@@ -29,9 +29,9 @@ typedef struct {
     ff_vec over, under;
 } fraction;
 
-FF_INLINE subject subject_of(const ff_process *process, const ff_points *points, bool pair,
+FF_INLINE subject subject_of(const ff_process *process, const ff_points *points, ff_fit fit,
                              unsigned set) {
-    const unsigned second = pair ? set & (set - 1) : 0;
+    const unsigned second = fit == FF_FITS_PAIR ? set ^ ff_first_particle(set, process->higgs) : 0;
     return (subject){process, points, {set ^ second, NULL}, {second, NULL}};
 }
 
@@ -118,6 +118,8 @@ FF_INLINE ff_vec not_below_zero(ff_vec value) {
 
 /* 2 p_a.p_b. Fermions have it from the collision frame, where it keeps its digits. */
 FF_INLINE ff_vec twice_product(subject of, int a, int b, size_t at) {
+    if ((1U << a | 1U << b) == of.process->higgs)
+        return ff_splat(of.process->model.higgs_mass * of.process->model.higgs_mass);
     if (a < FF_FINALS && b < FF_FINALS) {
         const ff_points *frame = ff_collision_frame(of.points);
         return ff_twice_dot(particle(frame, a, at), of.process->mass[a], particle(frame, b, at),
@@ -172,6 +174,25 @@ FF_INLINE fraction longitudinal(subject of, size_t at) {
     return whole(pz_of(total(of, at)));
 }
 
+FF_INLINE fraction along_x(subject of, size_t at) {
+    return whole(total(of, at).x);
+}
+
+FF_INLINE fraction along_y(subject of, size_t at) {
+    return whole(total(of, at).y);
+}
+
+/* Thirds add up exactly. */
+FF_INLINE fraction charge(subject of, size_t at) {
+    (void)at;
+    ff_vec thirds = ff_splat(0);
+    for (unsigned left = of.first.set & FF_ALL_FINALS; left; left &= left - 1) {
+        const int k = ff_set_first(left);
+        thirds += if_present(of.first, k, ff_splat(ff_charge3(of.process->pdg[k])));
+    }
+    return (fraction){thirds, ff_splat(3)};
+}
+
 /* With no energy it is 0, whatever the direction. */
 FF_INLINE fraction et_squared(subject of, size_t at) {
     const ff_momentum p = total(of, at);
@@ -211,11 +232,51 @@ FF_INLINE fraction light_cone(subject of, size_t at) {
     return (fraction){p.plus, p.minus};
 }
 
+FF_INLINE fraction angle_of(ff_vec x, ff_vec y) {
+    const ff_vec defined =
+        ff_select(ff_less(ff_splat(0), ff_abs(x) + ff_abs(y)), ff_splat(1), ff_splat(0));
+    return (fraction){defined * ff_atan2(y, x), defined};
+}
+
 FF_INLINE fraction azimuth(subject of, size_t at) {
     const ff_momentum p = total(of, at);
-    const ff_vec defined =
-        ff_select(ff_less(ff_splat(0), ff_abs(p.x) + ff_abs(p.y)), ff_splat(1), ff_splat(0));
-    return (fraction){defined * ff_atan2(p.y, p.x), defined};
+    return angle_of(p.x, p.y);
+}
+
+typedef struct {
+    ff_vec x, y, z;
+} three_vector;
+
+FF_INLINE three_vector space_part(ff_momentum p) {
+    return (three_vector){p.x, p.y, pz_of(p)};
+}
+
+FF_INLINE ff_vec dot_product(three_vector a, three_vector b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+FF_INLINE three_vector cross_product(three_vector a, three_vector b) {
+    return (three_vector){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+/* cot^2 of the angle between two vectors, negative while that is acute. */
+FF_INLINE fraction between(three_vector a, three_vector b) {
+    const three_vector across = cross_product(a, b);
+    const ff_vec dot = dot_product(a, b);
+    return (fraction){-dot * ff_abs(dot), ff_norm2(across.x, across.y) + ff_square(across.z)};
+}
+
+/* The direction of the e- beam in the laboratory. It leans towards +x by half the crossing angle,
+ * whose sine is the velocity of both beams together. */
+FF_INLINE three_vector electron_beam(const ff_process *process) {
+    const ff_vec sine = ff_splat(process->nominal_total[1] / process->nominal_total[0]);
+    return (three_vector){sine, ff_splat(0), ff_sqrt(1 - sine * sine)};
+}
+
+/* The e+ beam is the mirror image of the e- beam in the x-y plane. */
+FF_INLINE fraction beam_opening(subject of, size_t at) {
+    const three_vector p = space_part(total(of, at));
+    return between((three_vector){p.x, p.y, ff_abs(p.z)}, electron_beam(of.process));
 }
 
 /* With B and p the large components of the beam and the electron, q2 B p = B^2 pt^2 + m^2 (B -
@@ -236,12 +297,8 @@ FF_INLINE fraction transfer(subject of, size_t at) {
 
 /* ---- The ratios of a pair ---- */
 
-/* cot^2 of the angle between them, negative while that is acute. */
 FF_INLINE fraction opening(subject of, size_t at) {
-    const ff_momentum a = total(of, at), b = partner(of, at);
-    const ff_vec az = pz_of(a), bz = pz_of(b), dot = a.x * b.x + a.y * b.y + az * bz;
-    return (fraction){-dot * ff_abs(dot), ff_norm2(a.y * bz - az * b.y, az * b.x - a.x * bz) +
-                                              ff_square(a.x * b.y - a.y * b.x)};
+    return between(space_part(total(of, at)), space_part(partner(of, at)));
 }
 
 FF_INLINE fraction transverse_opening(subject of, size_t at) {
@@ -277,6 +334,39 @@ FF_INLINE fraction rapidity_gap(subject of, size_t at) {
     return larger_over_smaller(a.plus * b.minus, a.minus * b.plus);
 }
 
+/* 2 (1 - cos) is the squared distance between the two unit vectors. */
+FF_INLINE fraction durham_squared(subject of, size_t at) {
+    const ff_momentum a = total(of, at), b = partner(of, at);
+    const ff_vec a_size = ff_sqrt(size_squared(a)), b_size = ff_sqrt(size_squared(b));
+    const three_vector chord = {a.x * b_size - b.x * a_size, a.y * b_size - b.y * a_size,
+                                pz_of(a) * b_size - pz_of(b) * a_size};
+    return (fraction){ff_square(ff_min(energy_of(a), energy_of(b))) * dot_product(chord, chord),
+                      ff_square(a_size * b_size)};
+}
+
+/* a + b, with no rounding left if they make up the event. */
+FF_INLINE ff_momentum pair_total(subject of, ff_momentum a, ff_momentum b, size_t at) {
+    const bool whole_event = !of.first.present && (of.first.set ^ of.second.set) == FF_ALL_FINALS &&
+                             !(of.first.set & of.second.set);
+    return whole_event ? both_beams(of.points, at) : ff_momentum_add(a, b);
+}
+
+/* With z along the pair's momentum P, y is along beam x P. The boost to the rest frame changes
+ * nothing across P, and P x a = b x a is the first's part across P, turned by 90 degrees. */
+FF_INLINE fraction decay_azimuth(subject of, size_t at) {
+    const ff_momentum a = total(of, at), b = partner(of, at);
+    const three_vector flight = space_part(pair_total(of, a, b, at));
+    const three_vector beam = electron_beam(of.process), normal = cross_product(beam, flight);
+    const three_vector turned = cross_product(space_part(b), space_part(a));
+    const ff_mask in_a_plane = ff_less(ff_splat(0), dot_product(normal, normal));
+    const ff_vec size = ff_select(in_a_plane, ff_sqrt(dot_product(flight, flight)), ff_splat(0));
+    return angle_of(dot_product(normal, turned), size * dot_product(beam, turned));
+}
+
+FF_INLINE fraction other_decay_azimuth(subject of, size_t at) {
+    return decay_azimuth((subject){of.process, of.points, of.second, of.first}, at);
+}
+
 /* The signed square of cos theta*. The first's energy is gamma (E* + beta p* cos theta*), so with
  * D = 2 a.b the cosine is ((Ea - Eb) D + 2 Ea mb^2 - 2 Eb ma^2) / (|P| sqrt(D^2 - 4 ma^2 mb^2)). */
 FF_INLINE fraction decay_angle(subject of, size_t at) {
@@ -291,10 +381,8 @@ FF_INLINE fraction decay_angle(subject of, size_t at) {
     }
     const ff_vec along =
         (energy_of(a) - energy_of(b)) * d + 2 * (energy_of(a) * mb2 - energy_of(b) * ma2);
-    const bool whole_event = !of.first.present && (of.first.set ^ of.second.set) == FF_ALL_FINALS &&
-                             !(of.first.set & of.second.set);
-    const ff_momentum both = whole_event ? both_beams(of.points, at) : ff_momentum_add(a, b);
-    const ff_vec under = size_squared(both) * not_below_zero(d * d - 4 * ma2 * mb2);
+    const ff_vec under =
+        size_squared(pair_total(of, a, b, at)) * not_below_zero(d * d - 4 * ma2 * mb2);
     return (fraction){ff_select(ff_less(ff_splat(0), under), along * ff_abs(along), under), under};
 }
 
@@ -340,32 +428,6 @@ FF_INLINE ff_vec pseudorapidity(ff_vec ratio) {
 FF_INLINE ff_vec half_log(ff_vec ratio) {
     return 0.5 * ff_log(ratio);
 }
-
-/* Each observable's ratio, the function that turns that into its value, and whether it is of a
- * pair. */
-#define FF_EACH_OBSERVABLE(ROW)                                                                    \
-    ROW(FF_OBSERVE_ENERGY, energy, as_is, false)                                                   \
-    ROW(FF_OBSERVE_PT, pt_squared, ff_sqrt, false)                                                 \
-    ROW(FF_OBSERVE_MASS, mass_squared, ff_sqrt, false)                                             \
-    ROW(FF_OBSERVE_COS_THETA, slope, cosine, false)                                                \
-    ROW(FF_OBSERVE_ABS_COS_THETA, abs_slope, cosine, false)                                        \
-    ROW(FF_OBSERVE_THETA_DEG, slope, degrees, false)                                               \
-    ROW(FF_OBSERVE_ETA, slope, pseudorapidity, false)                                              \
-    ROW(FF_OBSERVE_ABS_ETA, abs_slope, pseudorapidity, false)                                      \
-    ROW(FF_OBSERVE_RAPIDITY, light_cone, half_log, false)                                          \
-    ROW(FF_OBSERVE_ANGLE_DEG, opening, opening_degrees, true)                                      \
-    ROW(FF_OBSERVE_DELTA_R, distance_squared, ff_sqrt, true)                                       \
-    ROW(FF_OBSERVE_Q2, transfer, as_is, false)                                                     \
-    ROW(FF_OBSERVE_PHI, azimuth, as_is, false)                                                     \
-    ROW(FF_OBSERVE_MOMENTUM, momentum_squared, ff_sqrt, false)                                     \
-    ROW(FF_OBSERVE_PZ, longitudinal, as_is, false)                                                 \
-    ROW(FF_OBSERVE_ET, et_squared, ff_sqrt, false)                                                 \
-    ROW(FF_OBSERVE_MT, mt_squared, ff_sqrt, false)                                                 \
-    ROW(FF_OBSERVE_RECOIL_MASS, recoil_squared, ff_sqrt, false)                                    \
-    ROW(FF_OBSERVE_DELTA_PHI, transverse_opening, opening_radians, true)                           \
-    ROW(FF_OBSERVE_DELTA_ETA, eta_gap, ff_log, true)                                               \
-    ROW(FF_OBSERVE_DELTA_RAPIDITY, rapidity_gap, half_log, true)                                   \
-    ROW(FF_OBSERVE_COS_THETA_STAR, decay_angle, root_within_one, true)
 
 FF_INLINE ff_mask is_defined(ff_vec value) {
     return ff_at_most(value, value);

@@ -3,14 +3,23 @@
 
 #include <string.h>
 
+const ff_class *ff_alias_find(const ff_aliases *aliases, const char *word) {
+    for (size_t k = 0; k < aliases->count; k++)
+        if (ff_text_equal(aliases->list[k].name, word))
+            return &aliases->list[k];
+    return NULL;
+}
+
 bool ff_class_find(const ff_aliases *aliases, const char *word, ff_class *found) {
-    for (size_t k = 0; k < aliases->count; k++) {
-        if (ff_text_equal(aliases->list[k].name, word)) {
-            *found = aliases->list[k];
-            return true;
-        }
+    const ff_class *alias = ff_alias_find(aliases, word);
+    if (alias) {
+        *found = *alias;
+        return true;
     }
     const int code = ff_particle_find(word);
+    /* Under an alias "H", a filled-in card could not name the boson. */
+    if (code && ff_alias_find(aliases, ff_particle_name(code)))
+        return false;
     const bool capital = ff_particle_is_capital(word);
     *found = (ff_class){.code = code, .species = ff_particle_species(code)};
     found->capitals = capital ? found->species : 0;
@@ -36,13 +45,14 @@ const char *ff_class_name(const ff_class *class) {
 unsigned ff_species_set(ff_species species, const int pdg[FF_FINALS]) {
     unsigned set = species & FF_SPECIES_PHOTON ? FF_BOTH_PHOTONS : 0;
     for (unsigned k = 0; k < FF_FINALS; k++)
-        if (species & ff_particle_species(pdg[k]))
+        if (ff_species_hold(species, pdg[k]))
             set |= 1U << k;
     return set;
 }
 
 /* Identical fermions are numbered, as are the photons: that of the e- beam is the first. */
 void ff_set_text(unsigned set, const int pdg[FF_FINALS], ff_buffer *text) {
+    set &= ~(ff_higgs_set(pdg) & 1U << FF_EMPTY_SLOT);
     for (unsigned left = set; left; left &= left - 1) {
         const int k = ff_set_first(left);
         const int code = k < FF_FINALS ? pdg[k] : FF_CLASS_PHOTON;
@@ -85,10 +95,11 @@ size_t ff_selector_select(const ff_selector *selector, const int pdg[FF_FINALS],
         if (!(sets >> set & 1))
             continue;
         const unsigned later = set & (set - 1), earlier = set ^ later;
+        const unsigned whole = set & ff_higgs_set(pdg) ? set | FF_HIGGS_SET : set;
         if (!selector->ordered || ((fitting[0] & earlier) && (fitting[1] & later)))
-            selections[count++] = (ff_selection){set, false};
+            selections[count++] = (ff_selection){whole, false};
         if (selector->ordered && (fitting[0] & later) && (fitting[1] & earlier))
-            selections[count++] = (ff_selection){set, true};
+            selections[count++] = (ff_selection){whole, true};
     }
     return count;
 }

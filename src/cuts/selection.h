@@ -1,12 +1,13 @@
 /* Which particles a cut or a histogram looks at.
  *
  * A set of particles is a mask. Bits 0 to 3 are the final fermions, as everywhere, and bits 4 and 5
- * the photons of the two beams; so bit k is track FF_BEAMS + k of a batch. */
+ * the photons of the two beams; so bit k is track FF_BEAMS + k of a batch. The Higgs boson is two
+ * bits, FF_HIGGS_SET, and a selection has both or neither. */
 #ifndef FF_CUTS_SELECTION_H
 #define FF_CUTS_SELECTION_H
 
 #include "process/particle.h"
-#include "process/points.h"
+#include "process/process.h"
 
 enum {
     FF_SELECTABLE = FF_TRACKS - FF_BEAMS,
@@ -16,6 +17,19 @@ enum {
     FF_CLASS_NAME_SIZE = 32,
     FF_SELECTOR_TEXT_SIZE = FF_FINALS * (FF_CLASS_NAME_SIZE + 4) + 2
 };
+
+/* In these two `higgs` is that of ff_process. */
+static inline int ff_particle_count(unsigned set, unsigned higgs) {
+    return ff_set_size(set) - (higgs && (set & higgs) == higgs);
+}
+/* The earliest particle of a set, as a set. */
+static inline unsigned ff_first_particle(unsigned set, unsigned higgs) {
+    const unsigned lowest = set & ~(set - 1);
+    return lowest & higgs ? set & higgs : lowest;
+}
+static inline unsigned ff_higgs_set(const int pdg[FF_FINALS]) {
+    return pdg[FF_HIGGS_SLOT] == FF_PDG_HIGGS ? FF_HIGGS_SET : 0;
+}
 
 /* A particle, a class or an alias. */
 typedef struct {
@@ -31,14 +45,17 @@ typedef struct {
     ff_class *list;
 } ff_aliases;
 
-/* Whether `word` names a class, a final fermion or one of the aliases. */
+/* NULL if there is none of that name. */
+const ff_class *ff_alias_find(const ff_aliases *aliases, const char *word);
+/* Whether `word` names a class, a final particle or one of the aliases. */
 bool ff_class_find(const ff_aliases *aliases, const char *word, ff_class *found);
 /* Why it does not, and the remedy. Returns `advice`. */
 const char *ff_class_advise(const ff_aliases *aliases, const char *word,
                             char advice[FF_ADVICE_SIZE]);
 /* Its name with no capital. */
 const char *ff_class_name(const ff_class *class);
-/* The set of a state's particles that are of these species. */
+/* A bit for each of a state's particles that is of these species; for the Higgs boson, the first of
+ * its two. */
 unsigned ff_species_set(ff_species species, const int pdg[FF_FINALS]);
 /* Appends the names of a set's particles, such as "u + d~". */
 void ff_set_text(unsigned set, const int pdg[FF_FINALS], ff_buffer *text);

@@ -4,6 +4,7 @@
  * E' = gamma (E + v px) and px' = gamma (px + v E); the way back has the other sign, which none of
  * these rules depends on. The photons' recoil has no such limit, and leaves only the invariants. */
 #include "cuts/range_arithmetic.h"
+#include "cuts/ranges.h"
 
 typedef struct {
     double velocity, gamma;
@@ -72,10 +73,49 @@ static void carry(const ff_process *process, const ff_ranges *from, double most_
     }
 }
 
+/* |eta| of directions whose angle to the nearer end of the z axis, in radians, is in this range. */
+static ff_interval abs_eta_within(ff_interval angle) {
+    return (ff_interval){angle.max < M_PI_2 ? -log(tan(angle.max / 2)) : 0,
+                         angle.min > 0 ? -log(tan(angle.min / 2)) : INFINITY};
+}
+
+/* Each beam is `tilt` away from the z axis. */
+static void beam_angle_rules(double tilt, ff_interval *r) {
+    const ff_interval angle = product(r[BEAM_ANGLE], exactly(degree));
+    const ff_interval polar = {polar_angle(r[ABS_ETA].max), polar_angle(r[ABS_ETA].min)};
+    const ff_interval nearness = {size_of(difference(angle, exactly(tilt))).min, angle.max + tilt};
+    within(&r[ABS_ETA], abs_eta_within(sum(nearness, around_zero(slack))));
+    within(&r[BEAM_ANGLE], quotient(sum(polar, around_zero(tilt + slack)), exactly(degree)));
+}
+
+/* For a massless fermion E sin^2(angle / 2), its product with the beam, changes only by the factor
+ * on the beam's energy. So its angle to the beam is nearly the same in both frames. A mass turns it
+ * further by about the tilt times E / |p| - 1. */
+static void follow_beam(double tilt, double least_momentum, const ff_interval *laboratory,
+                        ff_interval *collision) {
+    const double v = sin(tilt), gamma = 1 / cos(tilt);
+    const double mass = laboratory[MASS].max, size = fmax(momentum(laboratory).min, least_momentum);
+    const double change = mass > 0 ? (hypot(1, mass / size) - 1) * v / (1 - v) : 0;
+    const ff_interval sine =
+        product(through(sin, product(laboratory[BEAM_ANGLE], exactly(degree / 2))),
+                (ff_interval){gamma * sqrt(1 - v), gamma * sqrt(1 + v)});
+    const ff_interval angle = {2 * asin(fmin(sine.min, 1)), 2 * asin(fmin(sine.max, 1))};
+    if (change < 1)
+        within(&collision[ABS_ETA], abs_eta_within(sum(angle, around_zero(asin(change)))));
+}
+
 void ff_ranges_exchange(const ff_process *process, bool fast_fermions, ff_ranges *laboratory,
                         ff_ranges *collision) {
     /* Half the speed of light. */
     const double most_slowness = fast_fermions ? 2 : INFINITY;
+    /* Few fermions have less than this share of the beams' energy. */
+    const double least_share = 0.005, tilt = fabs(process->beams.crossing_angle / 2);
+    for (unsigned set = 1; set < FF_ALL_FINALS && tilt > 0; set++) {
+        beam_angle_rules(tilt, laboratory->of[set]);
+        if (ff_set_size(set) == 1 && !process->beams.isr_recoil)
+            follow_beam(tilt, fast_fermions ? least_share * process->nominal_total[0] : 0,
+                        laboratory->of[set], collision->of[set]);
+    }
     carry(process, laboratory, most_slowness, collision);
     carry(process, collision, most_slowness, laboratory);
 }

@@ -95,8 +95,9 @@ static void the_two_sides_of_a_limit_partition_the_points(void **state) {
         const char *name = ff_observable_about(observable)->name,
                    *of = subjects[k / FF_OBSERVABLES].of;
         const unsigned set = subjects[k / FF_OBSERVABLES].set;
-        if (!fits(observable, set) || observable == FF_OBSERVE_PHI ||
-            (observable == FF_OBSERVE_COS_THETA_STAR && set == 3 /* in both orders */))
+        if (!fits(observable, set) || !ff_observable_about(observable)->in_cuts ||
+            observable == FF_OBSERVE_CHARGE ||
+            (ff_observable_about(observable)->ordered && set == 3 /* in both orders */))
             continue;
         /* One point lies on the limit, to within rounding. */
         const double limit =

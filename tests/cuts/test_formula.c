@@ -39,7 +39,7 @@ static long double observed(size_t i, ff_observable observable, unsigned first, 
 
 static ff_observable any_observable(ff_fit fit) {
     for (;;) {
-        const ff_observable observable = (ff_observable)pick(FF_OBSERVABLES);
+        const ff_observable observable = (ff_observable)pick(FF_NAMED_OBSERVABLES);
         if (ff_observable_about(observable)->fit == fit && observable != FF_OBSERVE_PHI)
             return observable;
     }
@@ -94,8 +94,44 @@ static column write_set(int depth) {
     return set;
 }
 
+/* The count, sum, min or max of an observable over pairs. The count is of those above 1. */
+static column write_pairs(int depth, size_t form, const char *total) {
+    const ff_observable observable = any_observable(pick(2) ? FF_FITS_PAIR : FF_FITS_ANY);
+    const ff_observable_info *info = ff_observable_about(observable);
+    PUT("%s(%s%spairs(", total, form ? info->name : "", form ? ", " : "");
+    column value = write_set(depth - 1);
+    PUT(", ");
+    const column other = write_set(depth - 1);
+    PUT(")%s%s%s)", form ? "" : "[", form ? "" : info->name, form ? "" : " > 1.1]");
+    EACH(i) {
+        const unsigned firsts = (unsigned)value.at[i], seconds = (unsigned)other.at[i];
+        uint64_t seen = 0;
+        value.at[i] = form < 2 ? 0 : NAN;
+        for (unsigned k = 0; k < FF_SELECTABLE * FF_SELECTABLE; k++) {
+            const unsigned a = firsts & 1U << k / FF_SELECTABLE,
+                           b = seconds & 1U << k % FF_SELECTABLE;
+            if (!a || !b || a == b || (!info->ordered && seen >> (a | b) & 1))
+                continue;
+            seen |= UINT64_C(1) << (a | b);
+            const bool two = info->fit == FF_FITS_PAIR;
+            const long double own = observed(i, observable, two ? a : a | b, two ? b : 0);
+            value.at[i] = form == 0   ? value.at[i] + less(i, 1.1L, own)
+                          : form == 1 ? value.at[i] + own
+                          : form == 2 ? fminl(value.at[i], own)
+                                      : fmaxl(value.at[i], own);
+        }
+        /* The two orders of a pair cancel. */
+        w.close[i] = w.close[i] || (form == 1 && info->ordered && (firsts & seconds));
+    }
+    return value;
+}
+
 static column write_measurement(int depth) {
     static const char *const totals[] = {"count", "sum", "min", "max"};
+    if (pick(6) == 0) {
+        const size_t total = pick(FF_COUNT(totals));
+        return write_pairs(depth, total, totals[total]);
+    }
     const size_t form = pick(8);
     const ff_observable observable = any_observable(form == 7 ? FF_FITS_PAIR : FF_FITS_ANY);
     const char *name = ff_observable_about(observable)->name;
@@ -236,6 +272,17 @@ static void plain_ranges_become_the_clauses_of_plain_cuts(void **state) {
          "'of': 'charged', 'require': 2, 'momentum': {'min': 60}"},
         {"max(energy, quark) > 80", "'of': 'quark', 'require': 'any', 'energy': {'min': 80}"},
         {"cos_theta_star(vm~, mu-) < -0.3", "'of': 'mu- vm~', 'cos_theta_star': {'min': 0.3}"},
+        {"min(mass, pairs(charged, charged)) > sqrt_s / 24",
+         "'of': 'charged charged', 'mass': {'min': 10}"},
+        {"count(pairs(mu, quark)[delta_r < 0.4]) == 0",
+         "'of': 'mu quark', 'delta_r': {'min': 0.4}"},
+        {"count(pairs(all, all)[durham_kt > 30]) >= 4",
+         "'of': 'all all', 'require': 4, 'durham_kt': {'min': 30}"},
+        {"min(mass, pairs(all, all)[charge == 1]) > 50", "'of': 'u d~', 'mass': {'min': 50}"},
+        {"pt(all[charge == 2/3]) > 5", "'of': 'u', 'pt': {'min': 5}"},
+        {"charge(mu-) + charge(u) + charge(d~) == 0 and px(u) > 5", "'of': 'u', 'px': {'min': 5}"},
+        {"phi_star(d~, u) > 1", "'of': 'd~ u', 'phi_star': {'min': 1}"},
+        {"beam_angle_deg(u) > 20", "'of': 'u', 'beam_angle_deg': {'min': 20}"},
     };
     for (size_t k = 0; k < FF_COUNT(pairs); k++) {
         ff_process *a = trial_process(PLAIN, "{'formula': '", pairs[k][0], "'}"),
@@ -246,11 +293,15 @@ static void plain_ranges_become_the_clauses_of_plain_cuts(void **state) {
             assert_true(!x->code && x->veto == y->veto && x->least == y->least &&
                         x->term_count == y->term_count);
             for (size_t t = 0; t < x->term_count; t++) {
-                assert_true(x->terms[t].set == y->terms[t].set &&
-                            x->terms[t].test_count == y->terms[t].test_count);
-                for (size_t n = 0; n < x->terms[t].test_count; n++)
-                    assert_memory_equal(&x->terms[t].tests[n].ratio, &y->terms[t].tests[n].ratio,
+                const ff_cut_term *own = &x->terms[t], *plain = y->terms;
+                while (plain + 1 < y->terms + y->term_count && plain->set != own->set)
+                    plain++;
+                assert_true(own->set == plain->set && own->test_count == plain->test_count);
+                for (size_t n = 0; n < own->test_count; n++) {
+                    assert_int_equal(own->tests[n].observable, plain->tests[n].observable);
+                    assert_memory_equal(&own->tests[n].ratio, &plain->tests[n].ratio,
                                         sizeof(ff_interval));
+                }
             }
         }
         ff_process_free(a);
@@ -285,6 +336,12 @@ static void mistakes_get_their_column_and_a_remedy(void **state) {
         {"(pt(u) > 5", "at the end: \")\" is needed"},
         {"min(pt(quark)) > 5", "min(pt, quark)"},
         {"delta_r(quark) > 1", "two sets"},
+        {"mass(pairs(quark, quark)) > 1", "take them one by one"},
+        {"min(delta_r, quark) > 1", "pairs(mu, quark)"},
+        {"delta_r > 1", "needs two sets"},
+        {"count(pairs(quark)) > 1", "pairs takes two sets"},
+        {"count(pairs(u, d~), mu) > 1", "cannot be listed"},
+        {"mass(u, d~) == sqrt_s", "give a range"},
         {"|eta(u)| < 1", "abs(...)"},
         {"", "column 1"},
     };

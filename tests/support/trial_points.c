@@ -212,6 +212,35 @@ static real decay_cosine(momentum a, momentum b) {
     return size(b) > 0 ? at_rest / hypotl(at_rest, size(a) * sinl(angle(a, pair))) : NAN;
 }
 
+/* The angle to the beam of this side, which leans towards +x. */
+static real beam_angle(const ff_process *process, momentum p, int side) {
+    const real tilt = process->beams.crossing_angle / 2, along = side ? -cosl(tilt) : cosl(tilt);
+    return angle(p, (momentum){1 + along, 1 - along, sinl(tilt), 0});
+}
+
+/* Turns the pair's flight onto the z axis, and takes the first's azimuth from that of the
+ * direction away from the e- beam. */
+static real decay_azimuth(const ff_process *process, momentum a, momentum b) {
+    const momentum pair = {a.plus + b.plus, a.minus + b.minus, a.x + b.x, a.y + b.y};
+    const real theta = atan2l(pt(pair), pz(pair)), phi = atan2l(pair.y, pair.x);
+    const real tilt = process->beams.crossing_angle / 2;
+    const real vectors[2][3] = {{a.x, a.y, pz(a)}, {-sinl(tilt), 0, -cosl(tilt)}};
+    real turned[2];
+    for (size_t k = 0; k < 2; k++) {
+        const real *v = vectors[k], outward = v[0] * cosl(phi) + v[1] * sinl(phi);
+        turned[k] =
+            atan2l(v[1] * cosl(phi) - v[0] * sinl(phi), outward * cosl(theta) - v[2] * sinl(theta));
+    }
+    return size(a) > 0 && size(b) > 0 ? remainderl(turned[0] - turned[1], 2 * acosl(-1)) : NAN;
+}
+
+static real charge(const ff_process *process, unsigned set) {
+    int thirds = 0;
+    for (unsigned k = 0; k < FF_FINALS; k++)
+        thirds += set >> k & 1 ? ff_charge3(process->pdg[k]) : 0;
+    return thirds / 3.0L;
+}
+
 long double trial_light_cone(const ff_points *points, size_t point, unsigned set, size_t side) {
     const momentum p = sum_of(points, point, set << FF_BEAMS);
     return side ? p.minus : p.plus;
@@ -276,6 +305,20 @@ long double trial_observable_of(const ff_process *process, const ff_points *poin
         return fabsl(logl(a.plus / a.minus) - logl(b.plus / b.minus)) / 2;
     case FF_OBSERVE_COS_THETA_STAR:
         return decay_cosine(a, b);
+    case FF_OBSERVE_PX:
+        return p.x;
+    case FF_OBSERVE_PY:
+        return p.y;
+    case FF_OBSERVE_CHARGE:
+        return charge(process, first);
+    case FF_OBSERVE_BEAM_ANGLE_DEG:
+        return fminl(beam_angle(process, p, 0), beam_angle(process, p, 1)) * 180 / pi;
+    case FF_OBSERVE_DURHAM_KT:
+        return 2 * fminl(energy(a), energy(b)) * sinl(angle(a, b) / 2);
+    case FF_OBSERVE_PHI_STAR:
+        return decay_azimuth(process, a, b);
+    case FF_OBSERVE_PHI_STAR_SECOND:
+        return decay_azimuth(process, b, a);
     default:
         return azimuth(p);
     }
