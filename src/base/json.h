@@ -103,6 +103,13 @@ void ff_json_add_string(ff_json_builder *builder, cJSON *parent, const char *key
 cJSON *ff_json_add_copy(ff_json_builder *builder, cJSON *parent, const char *key,
                         const cJSON *item);
 
+/* Adds a value that `print` appends to the text only when the document is printed, so that a long
+ * list takes no room in the tree. The `size` bytes of `context` are copied. The tree can then be
+ * printed, but neither read nor copied. */
+typedef void ff_json_printer(const void *context, ff_buffer *text);
+void ff_json_add_printer(ff_json_builder *builder, cJSON *parent, const char *key,
+                         ff_json_printer *print, const void *context, size_t size);
+
 /* A loose number that keeps its digits in `valuestring`, since a double holds only 53 bits. */
 cJSON *ff_json_new_count(uint64_t value);
 

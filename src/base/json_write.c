@@ -7,7 +7,23 @@
 
 #include "base/number.h"
 
-enum { LINE_WIDTH = 100, INDENT = 2 };
+enum { LINE_WIDTH = 100, INDENT = 2, WRITTEN_AT_ONCE = 1 << 20 /* bytes */ };
+
+/* What the `valuestring` of a raw node points to. */
+typedef struct {
+    ff_json_printer *print;
+    max_align_t context[];
+} late_value;
+
+/* A file that takes the text as it is printed. */
+typedef struct {
+    ff_output *output;
+    ff_status status;
+    ff_error *error;
+} json_sink;
+
+static void print_indented(const cJSON *item, size_t indent, size_t line, ff_buffer *text,
+                           json_sink *sink);
 
 static cJSON *attach(ff_json_builder *builder, cJSON *parent, const char *key, cJSON *item) {
     if (item && !builder->failed) {
@@ -85,6 +101,19 @@ cJSON *ff_json_add_copy(ff_json_builder *builder, cJSON *parent, const char *key
     return attach(builder, parent, key, cJSON_Duplicate(item, true));
 }
 
+void ff_json_add_printer(ff_json_builder *builder, cJSON *parent, const char *key,
+                         ff_json_printer *print, const void *context, size_t size) {
+    cJSON *item = attach(builder, parent, key, cJSON_CreateNull());
+    late_value *late = item ? cJSON_malloc(sizeof *late + size) : NULL;
+    builder->failed = builder->failed || !late;
+    if (!late)
+        return;
+    late->print = print;
+    memcpy(late->context, context, size);
+    item->type = cJSON_Raw;
+    item->valuestring = (char *)late;
+}
+
 ff_status ff_json_finish_tree(ff_json_builder *builder, cJSON **tree, ff_error *error) {
     *tree = builder->failed ? NULL : builder->root;
     if (!*tree)
@@ -104,12 +133,30 @@ ff_status ff_json_finish(ff_json_builder *builder, char **text, ff_error *error)
     return ff_buffer_finish(&printed, text, error);
 }
 
+static void drain(ff_buffer *text, json_sink *sink) {
+    if (sink->status == FF_OK)
+        sink->status = text->failed
+                           ? FF_FAIL_MEMORY(sink->error)
+                           : ff_output_write(sink->output, text->data, text->size, sink->error);
+    text->size = 0;
+}
+
 ff_status ff_json_finish_file(ff_json_builder *builder, const char *path, ff_error *error) {
-    char *text;
-    FF_TRY(ff_json_finish(builder, &text, error));
-    const ff_status status = ff_file_write(path, text, error);
-    ff_text_free(text);
-    return status;
+    cJSON *tree;
+    FF_TRY(ff_json_finish_tree(builder, &tree, error));
+    json_sink sink = {.error = error};
+    ff_buffer text = {0};
+    sink.status = ff_output_open(path, &sink.output, error);
+    if (sink.status == FF_OK)
+        print_indented(tree, 0, 0, &text, &sink);
+    ff_buffer_puts(&text, "\n");
+    drain(&text, &sink);
+    ff_buffer_release(&text);
+    cJSON_Delete(tree);
+    if (sink.status == FF_OK)
+        return ff_output_commit(sink.output, error);
+    ff_output_abandon(sink.output);
+    return sink.status;
 }
 
 /* A byte that is no UTF-8, as a file's name may hold, is taken for Latin-1. */
@@ -133,7 +180,10 @@ static void print_string(const char *string, ff_buffer *text) {
 
 static void print_scalar(const cJSON *item, ff_buffer *text) {
     char digits[FF_NUMBER_SIZE];
-    if (cJSON_IsString(item))
+    const late_value *late = cJSON_IsRaw(item) ? (void *)item->valuestring : NULL;
+    if (late)
+        late->print(late->context, text);
+    else if (cJSON_IsString(item))
         print_string(item->valuestring, text);
     else if (item->valuestring)
         ff_buffer_puts(text, item->valuestring);
@@ -188,8 +238,9 @@ static bool print_flat(const cJSON *item, size_t limit, ff_buffer *text) {
     return text->size <= limit;
 }
 
-/* `line` is where in `text` the present line starts. */
-static void print_indented(const cJSON *item, size_t indent, size_t line, ff_buffer *text) {
+/* `line` is where in `text` the present line starts. `sink` may be NULL. */
+static void print_indented(const cJSON *item, size_t indent, size_t line, ff_buffer *text,
+                           json_sink *sink) {
     if (!is_container(item) || !item->child || is_row_of_numbers(item)) {
         print_flat(item, SIZE_MAX, text);
         return;
@@ -200,10 +251,12 @@ static void print_indented(const cJSON *item, size_t indent, size_t line, ff_buf
     text->size = start;
     ff_buffer_puts(text, cJSON_IsObject(item) ? "{" : "[");
     for (const cJSON *element = item->child; element; element = element->next) {
+        if (sink && text->size > WRITTEN_AT_ONCE)
+            drain(text, sink);
         line = text->size + 1;
         start_line(indent + INDENT, text);
         print_key(item, element, text);
-        print_indented(element, indent + INDENT, line, text);
+        print_indented(element, indent + INDENT, line, text, sink);
         if (element->next)
             ff_buffer_puts(text, ",");
     }
@@ -214,7 +267,7 @@ static void print_indented(const cJSON *item, size_t indent, size_t line, ff_buf
 /* NOLINTEND(misc-no-recursion) */
 
 void ff_json_print(const cJSON *tree, ff_buffer *text) {
-    print_indented(tree, 0, text->size, text);
+    print_indented(tree, 0, text->size, text, NULL);
 }
 
 void ff_json_print_line(const cJSON *tree, ff_buffer *text) {

@@ -101,14 +101,16 @@ ff_status cli_deliver(cli_call *call, const char *json, const char *table) {
     return cli_outcome(written, cli_print(call, json, table));
 }
 
+/* A result can be large, so its text is made in memory only if it is to be printed. */
 ff_status cli_deliver_result(cli_call *call, const ff_result *result) {
-    char *json = NULL, *table = NULL;
-    ff_status status = ff_result_json(result, &json, &call->error);
+    const char *path = call->values[FLAG_OUTPUT];
+    char *text = NULL;
+    clear_bar(call);
+    const ff_status written = path ? ff_result_write(result, path, &call->error) : FF_OK;
+    ff_status status = call->values[FLAG_JSON] ? ff_result_json(result, &text, &call->error)
+                                               : ff_result_summary(result, &text, &call->error);
     if (status == FF_OK)
-        status = ff_result_summary(result, &table, &call->error);
-    if (status == FF_OK)
-        status = cli_deliver(call, json, table);
-    ff_text_free(json);
-    ff_text_free(table);
-    return status;
+        status = cli_print(call, text, text);
+    ff_text_free(text);
+    return cli_outcome(written, status);
 }

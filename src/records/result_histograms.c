@@ -1,5 +1,6 @@
 /* The histograms in a result file, for the main weight and for each variation. They can hold
- * millions of numbers, so each list is printed at once and is one node of the document. */
+ * millions of numbers, so each list is printed straight from the sums. The result must therefore
+ * outlive the document. */
 #include "base/number.h"
 #include "records/result_bins.h"
 #include "records/result_parts.h"
@@ -91,43 +92,45 @@ static void print_row(const ff_result *result, bin_list list, size_t first, size
     ff_buffer_puts(text, "]");
 }
 
-/* Releases the text. */
-static void add_printed(ff_json_builder *out, cJSON *entry, const char *key, ff_buffer *text) {
-    const cJSON printed = {.type = cJSON_Raw, .valuestring = text->data};
-    out->failed = out->failed || text->failed;
-    ff_json_add_copy(out, entry, key, &printed);
-    ff_buffer_release(text);
-}
+/* One list of one histogram. `first` is the place of the underflow. */
+typedef struct {
+    const ff_result *result;
+    const ff_histogram_spec *spec;
+    bin_list list;
+    size_t first;
+} list_place;
 
-/* `first` is the place of the underflow. With two axes there is a row for each bin of x. */
-static void add_list(ff_json_builder *out, cJSON *entry, const ff_result *result,
-                     const ff_histogram_spec *spec, bin_list list, size_t first) {
-    ff_buffer text = {0};
-    if (list >= SUMS) {
-        print_row(result, list, first, spec->bins + 2, &text);
+/* With two axes there is a row for each bin of x. */
+static void print_list(const void *context, ff_buffer *text) {
+    const list_place *at = context;
+    const ff_histogram_spec *spec = at->spec;
+    if (at->list >= SUMS) {
+        print_row(at->result, at->list, at->first, spec->bins + 2, text);
     } else if (spec->axis_count == 1) {
-        print_row(result, list, first + 1, spec->bins, &text);
+        print_row(at->result, at->list, at->first + 1, spec->bins, text);
     } else {
         for (size_t bin = 0; bin < spec->bins; bin += spec->axis[1].bins) {
-            ff_buffer_puts(&text, bin == 0 ? "[" : ", ");
-            print_row(result, list, first + 1 + bin, spec->axis[1].bins, &text);
+            ff_buffer_puts(text, bin == 0 ? "[" : ", ");
+            print_row(at->result, at->list, at->first + 1 + bin, spec->axis[1].bins, text);
         }
-        ff_buffer_puts(&text, "]");
+        ff_buffer_puts(text, "]");
     }
-    add_printed(out, entry, lists[list].key, &text);
+}
+
+static void print_edges(const void *context, ff_buffer *text) {
+    const ff_histogram_axis *axis = *(const ff_histogram_axis *const *)context;
+    for (size_t k = 0; k <= axis->bins; k++) {
+        ff_buffer_puts(text, k == 0 ? "[" : ", ");
+        print_number(axis->edges[k], text);
+    }
+    ff_buffer_puts(text, "]");
 }
 
 static void add_axis(ff_json_builder *out, cJSON *entry, const ff_histogram_axis *axis) {
     ff_json_add_string(out, entry, "observable", ff_axis_quantity(axis));
     ff_json_add_string(out, entry, "unit", ff_axis_unit(axis));
     ff_json_add_bool(out, entry, "log", axis->log);
-    ff_buffer text = {0};
-    for (size_t k = 0; k <= axis->bins; k++) {
-        ff_buffer_puts(&text, k == 0 ? "[" : ", ");
-        print_number(axis->edges[k], &text);
-    }
-    ff_buffer_puts(&text, "]");
-    add_printed(out, entry, "edges", &text);
+    ff_json_add_printer(out, entry, "edges", print_edges, &axis, sizeof(ff_histogram_axis *));
 }
 
 static void add_histogram(ff_json_builder *out, cJSON *entry, const ff_result *result,
@@ -148,7 +151,8 @@ static void add_histogram(ff_json_builder *out, cJSON *entry, const ff_result *r
     ff_json_add_number(out, entry, "overflow_error", over.error);
     for (bin_list list = 0; list < LISTS; list++)
         if (has_list(weight, list))
-            add_list(out, entry, result, spec, list, first);
+            ff_json_add_printer(out, entry, lists[list].key, print_list,
+                                &(list_place){result, spec, list, first}, sizeof(list_place));
 }
 
 void ff_result_add_histograms_of(ff_json_builder *out, cJSON *parent, const ff_result *result,
