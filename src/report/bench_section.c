@@ -33,7 +33,8 @@ static void put_stages(ff_buffer *page, ff_json stages) {
     ff_buffer_puts(page, "</svg></td>");
 }
 
-static ff_status put_method(ff_buffer *page, ff_json method, const char *label, ff_error *error) {
+static ff_status put_method(ff_buffer *page, ff_json method, const char *label, double largest_pb,
+                            ff_error *error) {
     ff_measurement value;
     bool agrees;
     FF_TRY(
@@ -42,7 +43,7 @@ static ff_status put_method(ff_buffer *page, ff_json method, const char *label, 
     FF_TRY(ff_json_bool(ff_json_get(method, "agrees"), &agrees, error));
     ff_html_wrap(page, "<tr><td class=\"words\">", label,
                  agrees ? "</td>" : " <b class=\"warning\">disagrees</b></td>");
-    ff_html_measurement_cell(page, value);
+    ff_html_measurement_cell(page, value, largest_pb);
     for (size_t i = 0; i < FF_COUNT(COLUMNS); i++)
         ff_html_cell(page, figure(method, COLUMNS[i].key) / COLUMNS[i].unit);
     put_stages(page, ff_json_get(method, "stage_seconds"));
@@ -96,10 +97,12 @@ static ff_status put_case(ff_buffer *page, ff_json at, ff_error *error) {
     FF_TRY(ff_json_string(ff_json_get(at, "name"), &name, error));
     FF_TRY(ff_json_array(methods, 0, MOST_METHODS, NULL, error));
     ff_bar seconds[MOST_METHODS], events[MOST_METHODS];
+    double largest_pb = 0;
     size_t count = 0;
     FF_JSON_EACH (method, methods) {
         const char *label;
         FF_TRY(ff_json_string(ff_json_get(method, "label"), &label, error));
+        largest_pb = fmax(largest_pb, fabs(figure(method, "sigma_pb")));
         seconds[count] = (ff_bar){label, figure(method, "seconds_to_permille"), 0};
         events[count++] = (ff_bar){label, figure(method, "events_per_second"), 2};
     }
@@ -116,7 +119,7 @@ static ff_status put_case(ff_buffer *page, ff_json at, ff_error *error) {
     ff_html_table(page, headings);
     ff_json method = ff_json_first(methods);
     for (size_t i = 0; i < count; i++, method = ff_json_next(method))
-        FF_TRY(put_method(page, method, seconds[i].label, error));
+        FF_TRY(put_method(page, method, seconds[i].label, largest_pb, error));
     ff_html_table_end(page);
     return FF_OK;
 }

@@ -184,9 +184,10 @@ void ff_html_count_cell(ff_buffer *page, uint64_t count) {
     ff_buffer_printf(page, "<td>%llu</td>", (unsigned long long)count);
 }
 
-void ff_html_measurement_cell(ff_buffer *page, ff_measurement value) {
+void ff_html_measurement_cell(ff_buffer *page, ff_measurement value, double largest_pb) {
+    char text[FF_MEASUREMENT_SIZE];
     ff_buffer_puts(page, "<td>");
-    ff_html_measurement(page, value);
+    put_with_error(page, ff_column_text(value, largest_pb, text));
     ff_buffer_puts(page, "</td>");
 }
 

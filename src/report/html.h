@@ -31,7 +31,8 @@ void ff_html_table(ff_buffer *page, const char *const *headings);
 void ff_html_table_end(ff_buffer *page);
 void ff_html_cell(ff_buffer *page, double value);
 void ff_html_count_cell(ff_buffer *page, uint64_t count);
-void ff_html_measurement_cell(ff_buffer *page, ff_measurement value);
+/* In the unit that fits the largest value of its column. */
+void ff_html_measurement_cell(ff_buffer *page, ff_measurement value, double largest_pb);
 /* One entry of a legend. */
 void ff_html_key(ff_buffer *page, size_t colour, const char *label);
 

@@ -17,9 +17,9 @@ static ff_status read_point(ff_json point, ff_datum *datum, ff_error *error) {
     return ff_json_number(ff_json_get(point, "error_pb"), 0, INFINITY, &datum->error, error);
 }
 
-static void put_row(ff_buffer *page, ff_json point, const ff_datum *datum) {
+static void put_row(ff_buffer *page, ff_json point, const ff_datum *datum, double largest_pb) {
     ff_buffer_printf(page, "<tr><td>%.10g</td>", datum->x);
-    ff_html_measurement_cell(page, (ff_measurement){datum->y, datum->error});
+    ff_html_measurement_cell(page, (ff_measurement){datum->y, datum->error}, largest_pb);
     ff_html_cell(page, cJSON_GetNumberValue(ff_json_get(point, "relative_spread").item));
     ff_html_cell(page, cJSON_GetNumberValue(ff_json_get(point, "points").item));
     const char *note = cJSON_GetStringValue(ff_json_get(point, "note").item);
@@ -99,9 +99,12 @@ static ff_status put_scan(ff_buffer *page, ff_json scan, const ff_card *card, ff
         ff_html_warning(page, scan.name, "the scan was interrupted");
     ff_html_table(page,
                   (const char *[]){"&radic;s, GeV", "cross section", "spread", "points", "", NULL});
+    double largest_pb = 0;
+    FF_JSON_EACH (point, points)
+        largest_pb = fmax(largest_pb, fabs(number_at(point, "sigma_pb")));
     FF_JSON_EACH (point, points) {
         FF_TRY(read_point(point, &series->data[series->count], error));
-        put_row(page, point, &series->data[series->count++]);
+        put_row(page, point, &series->data[series->count++], largest_pb);
     }
     ff_html_table_end(page);
     for (size_t k = 0; k < FF_COUNT(CURVES); k++)

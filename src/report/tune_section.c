@@ -111,7 +111,8 @@ static void put_state_row(ff_buffer *page, const ff_tune *tune, size_t index) {
     char name[FF_STATE_NAME_SIZE];
     ff_html_wrap(page, "<tr><td>", ff_card_state_name(tune->card, index, name), "</td>");
     ff_html_measurement_cell(page,
-                             (ff_measurement){model->estimate.sigma_pb, model->estimate.error_pb});
+                             (ff_measurement){model->estimate.sigma_pb, model->estimate.error_pb},
+                             fabs(ff_tune_total(tune).sigma));
     ff_html_cell(page, model->empty ? NAN : model->estimate.relative_spread);
     ff_html_count_cell(page, model->mixture.count);
     ff_buffer_puts(page, "<td class=\"words\">");

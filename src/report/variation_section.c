@@ -14,7 +14,7 @@ static void put_table(ff_buffer *page, const ff_result *result) {
         ff_html_key(page, v, variation->name);
         ff_html_wrap(page, "</td><td class=\"words\">", changes.data ? changes.data : "", "</td>");
         ff_buffer_release(&changes);
-        ff_html_measurement_cell(page, varied.value);
+        ff_html_measurement_cell(page, varied.value, fabs(ff_result_totals(result).sigma));
         ff_buffer_puts(page, "<td>");
         ff_html_ratio(page, varied);
         ff_buffer_puts(page, "</td></tr>\n");
