@@ -67,7 +67,7 @@ ff_status ff_card_from_json_with(const cJSON *object, const char *name, const ch
                                  size_t setting_count, ff_card **card, ff_error *error);
 /* The filled-in card, or NULL if memory ran out. It reads back to the same bits. */
 cJSON *ff_card_to_json(const ff_card *card);
-/* The same without the keys that a frozen tune may be run under other values of. */
+/* The same without the keys that may change under a frozen tune. */
 cJSON *ff_card_frozen_json(const ff_card *card);
 ff_status ff_card_copy(const ff_card *card, ff_card **copy, ff_error *error);
 
@@ -89,6 +89,10 @@ ff_status ff_card_take_histograms(ff_card *card, const ff_card *from, ff_error *
 /* Says, through ff_say, where the card may not mean what its author had in mind: a cut that selects
  * nothing, a lone capital, a list that is a sum, an odd model. Call it once for a command. */
 void ff_card_say_notes(const ff_card *card, const ff_options *options);
+
+/* Appends those of its warnings that are about the formulas of cuts, each with a zero byte after it
+ * and without the card's name. */
+void ff_card_warn_of_formulas(const ff_card *card, ff_buffer *warnings);
 
 /* Appends cut number `cut` in words, on one line. */
 void ff_card_cut_text(const ff_card *card, size_t cut, ff_buffer *text);

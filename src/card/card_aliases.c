@@ -73,3 +73,7 @@ void ff_card_write_aliases(const ff_card *card, ff_json_builder *json, cJSON *ro
         ff_json_add_string(json, object, alias->name, names);
     }
 }
+
+void ff_card_release_aliases(ff_card *card) {
+    free(card->aliases.list);
+}

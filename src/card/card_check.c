@@ -3,80 +3,21 @@
 #include <string.h>
 
 #include "base/json.h"
-#include "card/card.h"
+#include "card/card_keys.h"
 #include "cuts/bias.h"
-#include "cuts/bounds.h"
+#include "cuts/effect.h"
 #include "cuts/histogram_entries.h"
-
-typedef enum { STEERS, STEERS_IN_PART, FILTERS, DOES_NOTHING, PASSES_NOTHING } cut_effect;
 
 static const struct {
     const char *name, *words;
 } effects[] = {
+    /* in the order of ff_cut_effect */
     {"steers", "steers the sampler"},
     {"steers_in_part", "steers the sampler in part, and filters"},
     {"filters", "only filters"},
     {"does_nothing", "does nothing"},
     {"passes_nothing", "lets no point pass"},
 };
-
-static bool same_end(double a, double b) {
-    return a == b || fabs(a - b) <= 1e-6 * fmin(fabs(a), fabs(b));
-}
-
-/* In the quantities that the sampler draws inside. */
-static bool same_limits(const ff_process *a, const ff_process *b) {
-    bool same = true;
-    for (unsigned set = 1; set < FF_SETS; set++) {
-#define LIMITS(of)                                                                                 \
-    {                                                                                              \
-        (of).mass, (of).energy, (of).pt, (of).rapidity, (of).plus, (of).minus, (of).q2, (of).eta,  \
-            (of).pz, (of).cos_angle                                                                \
-    }
-        const ff_interval x[] = LIMITS(a->likely_bounds[set]), y[] = LIMITS(b->likely_bounds[set]);
-        for (size_t k = 0; k < FF_COUNT(x); k++)
-            same = same && same_end(x[k].min, y[k].min) && same_end(x[k].max, y[k].max);
-    }
-    return same;
-}
-
-/* Whether the cut moves a limit, beside all the others or with none of them. */
-static bool moves_limits(const ff_process *process, size_t cut) {
-    bool ignored[FF_FROM_DECAY_WINDOW + 1];
-    for (int alone = 1; alone >= 0; alone--) {
-        ff_process with = *process, without = *process;
-        for (size_t k = 0; k < FF_COUNT(ignored); k++)
-            ignored[k] = alone && k != cut;
-        ff_bounds_derive(&with, ignored);
-        ignored[cut] = true;
-        ff_bounds_derive(&without, ignored);
-        if (!same_limits(&with, &without))
-            return true;
-    }
-    return false;
-}
-
-static cut_effect effect_of(const ff_process *process, size_t cut) {
-    bool tests = false, code = false;
-    for (size_t c = 0; c < process->cuts->count; c++) {
-        const ff_cut_clause *clause = &process->cuts->clauses[c];
-        if (clause->origin != cut)
-            continue;
-        size_t certain = 0;
-        for (size_t t = 0; t < clause->term_count; t++)
-            certain += !clause->terms[t].test_count;
-        const bool always = certain >= clause->least, never = clause->term_count < clause->least;
-        if (clause->code)
-            code = true;
-        else if (clause->veto ? always : never)
-            return PASSES_NOTHING;
-        else
-            tests = tests || !(always || never);
-    }
-    if (tests && moves_limits(process, cut))
-        return code ? STEERS_IN_PART : STEERS;
-    return tests || code ? FILTERS : DOES_NOTHING;
-}
 
 /* Adds the text as a string, and empties it. */
 static void add_text(ff_json_builder *json, cJSON *parent, const char *key, ff_buffer *text) {
@@ -163,7 +104,7 @@ static ff_status add_state(ff_json_builder *json, cJSON *states, const ff_card *
             add_names(json, selects, card->cuts[c].formula, process->pdg);
         else
             add_selections(json, selects, &card->cuts[c].of, process->pdg);
-        ff_json_add_string(json, cut, "effect", effects[effect_of(process, c)].name);
+        ff_json_add_string(json, cut, "effect", effects[ff_effect_of_cut(process, c)].name);
     }
     ff_process_free(process);
     return status;
@@ -219,6 +160,7 @@ static ff_status write_text(const ff_card *card, const cJSON *findings, char **o
         ff_buffer_puts(&text, "\n");
         write_cut(states, (int)c, &text);
     }
+    ff_card_describe(card, &text);
     ff_buffer_puts(&text, "\n");
     for (const cJSON *state = states->child; state; state = state->next) {
         if (string_at(state, "reason"))

@@ -291,44 +291,6 @@ void ff_card_write_bias(const ff_card *card, ff_json_builder *json, cJSON *root)
         ff_json_add_string(json, root, "bias", card->bias->text);
 }
 
-/* The card with the histograms and bias of `from`, and with the aliases of both. Those of `from`
- * win. */
-static ff_status combine(const ff_card *card, const ff_card *from, ff_card **both,
-                         ff_error *error) {
-    ff_class aliases[2 * FF_MAX_ALIASES], known;
-    ff_card mixed = *card;
-    mixed.aliases = (ff_aliases){0, aliases};
-    for (size_t k = 0; k < from->aliases.count; k++)
-        aliases[mixed.aliases.count++] = from->aliases.list[k];
-    for (size_t k = 0; k < card->aliases.count; k++)
-        if (!ff_class_find(&from->aliases, card->aliases.list[k].name, &known))
-            aliases[mixed.aliases.count++] = card->aliases.list[k];
-    mixed.histograms = from->histograms;
-    mixed.histogram_count = from->histogram_count;
-    mixed.bias = from->bias;
-    mixed.variation_count = 0;
-    return ff_card_copy(&mixed, both, error);
-}
-
-ff_status ff_card_take_histograms(ff_card *card, const ff_card *from, ff_error *error) {
-    ff_card *both = NULL;
-    char field[FF_FIELD_SIZE];
-    FF_TRY(combine(card, from, &both, error));
-    const bool clash = ff_card_compare_cuts(card, both, field);
-    if (!clash) {
-        const ff_card old = *card;
-        card->histograms = both->histograms;
-        card->histogram_count = both->histogram_count;
-        card->aliases = both->aliases;
-        card->bias = both->bias;
-        both->bias = old.bias;
-        both->histograms = old.histograms;
-        both->histogram_count = old.histogram_count;
-        both->aliases = old.aliases;
-    }
-    ff_card_free(both);
-    return clash ? FF_FAIL(error, FF_BAD_INPUT,
-                           "%s: aliases: one of them has another meaning in %s of %s; rename it",
-                           from->name, field, card->name)
-                 : FF_OK;
+void ff_card_release_bias(ff_card *card) {
+    ff_formula_free(card->bias);
 }

@@ -1,6 +1,10 @@
 /* Notes and warnings on a card that is valid, but may not mean what its author had in mind. */
-#include "card/card_beams.h"
-#include "card/model_warnings.h"
+#include "card/card_parts.h"
+#include "cuts/formula_doubts.h"
+#include "cuts/polar_limits.h"
+
+/* A limit on a polar angle gets a note within so many times the tilt of the beams. */
+enum { NEAR_TILTS = 4 };
 
 /* The place in the card that a note is about. */
 typedef struct {
@@ -42,9 +46,32 @@ static const char *name_states(const ff_card *card, char name[FF_STATE_NAME_SIZE
     return name;
 }
 
+static bool find_doubt(const ff_card *card, const ff_formula *formula, ff_buffer *text) {
+    bool found = false;
+    for (size_t s = 0; formula && !found && s < card->state_count; s++)
+        found = ff_formula_doubt(formula, card->states[s], text);
+    return found;
+}
+
+void ff_card_warn_of_formulas(const ff_card *card, ff_buffer *warnings) {
+    for (size_t c = 0; c < card->cut_count; c++) {
+        ff_buffer doubt = {0};
+        if (find_doubt(card, card->cuts[c].formula, &doubt) && doubt.data) {
+            ff_buffer_printf(warnings, "cuts[%zu]: %s", c, doubt.data);
+            ff_buffer_append(warnings, "", 1);
+        }
+        warnings->failed = warnings->failed || doubt.failed;
+        ff_buffer_release(&doubt);
+    }
+}
+
 /* In a formula nothing is skipped: a name that selects nothing is an empty set. */
 static void note_formula(const note_place *at, const ff_formula *formula) {
     warn_of_capitals(at, formula->capitals);
+    ff_buffer doubt = {0};
+    if (find_doubt(at->card, formula, &doubt) && doubt.data)
+        say(at, FF_WARNING, "%s", doubt.data);
+    ff_buffer_release(&doubt);
     ff_species noted = 0;
     for (const ff_formula_node *node = formula->nodes; node < formula->nodes + formula->count;
          node++) {
@@ -124,14 +151,41 @@ static void note_cut(const note_place *at, const ff_cut_spec *cut) {
     note_sum(at, &cut->of, summed);
 }
 
-void ff_card_say_notes(const ff_card *card, const ff_options *options) {
+/* Polar angles are from the z axis, which crossing beams do not run along. */
+static void note_polar_limits(note_place *at) {
+    const ff_card *card = at->card;
+    const double tilt = fabs(card->beams.crossing_angle / 2), degree = M_PI / 180;
+    bool noted[FF_MAX_CUTS] = {false};
+    for (size_t s = 0; tilt > 0 && card->cut_count > 0 && s < card->state_count; s++) {
+        ff_process *process = NULL;
+        if (ff_process_create(card, s, NULL, &process, NULL) != FF_OK)
+            return;
+        for (size_t c = 0; c < card->cut_count; c++) {
+            const double nearest = ff_nearest_polar_limit(process, c);
+            if (noted[c] || nearest > NEAR_TILTS * tilt)
+                continue;
+            noted[c] = true;
+            ff_format(at->field, sizeof at->field, "cuts[%zu]", c);
+            say(at, FF_NOTE,
+                "this limit lies %.3g degrees from the z axis, from which polar angles are "
+                "measured, but the beams cross, and each runs %.3g degrees off that axis. For the "
+                "angle to the nearer beam, cut on beam_angle_deg",
+                nearest / degree, tilt / degree);
+        }
+        ff_process_free(process);
+    }
+}
+
+void ff_card_say_alias_notes(const ff_card *card, const ff_options *options) {
     note_place at = {card, options, ""};
-    ff_card_say_beam_notes(card, options);
-    ff_card_say_model_warnings(card, options);
     for (size_t k = 0; k < card->aliases.count; k++) {
         ff_format(at.field, sizeof at.field, "aliases.%s", card->aliases.list[k].name);
         warn_of_capitals(&at, card->aliases.list[k].capitals);
     }
+}
+
+void ff_card_say_cut_notes(const ff_card *card, const ff_options *options) {
+    note_place at = {card, options, ""};
     for (size_t c = 0; c < card->cut_count; c++) {
         ff_format(at.field, sizeof at.field, "cuts[%zu]", c);
         if (card->cuts[c].formula)
@@ -139,6 +193,11 @@ void ff_card_say_notes(const ff_card *card, const ff_options *options) {
         else
             note_cut(&at, &card->cuts[c]);
     }
+    note_polar_limits(&at);
+}
+
+void ff_card_say_histogram_notes(const ff_card *card, const ff_options *options) {
+    note_place at = {card, options, ""};
     for (size_t h = 0; h < card->histogram_count; h++) {
         for (size_t a = 0; a < card->histograms[h].axis_count; a++) {
             const ff_histogram_axis *axis = &card->histograms[h].axis[a];
@@ -149,7 +208,9 @@ void ff_card_say_notes(const ff_card *card, const ff_options *options) {
                 note_selector(&at, &axis->of, "histogram stays empty");
         }
     }
-    ff_format(at.field, sizeof at.field, "bias");
+}
+
+void ff_card_say_bias_notes(const ff_card *card, const ff_options *options) {
     if (card->bias)
-        note_formula(&at, card->bias);
+        note_formula(&(note_place){card, options, "bias"}, card->bias);
 }

@@ -1,5 +1,5 @@
 /* The parts of a card. Each is read from the card's root object, written to it with its defaults
- * filled in, and compared between two cards; card.c holds the table of them. */
+ * filled in, and compared between two cards; card_keys.c holds the table of them. */
 #ifndef FF_CARD_CARD_PARTS_H
 #define FF_CARD_CARD_PARTS_H
 
@@ -10,6 +10,11 @@ typedef ff_status ff_part_reader(ff_json root, ff_card *card, ff_error *error);
 typedef void ff_part_writer(const ff_card *card, ff_json_builder *json, cJSON *root);
 /* True if they differ, and then `field` says where. */
 typedef bool ff_part_comparer(const ff_card *a, const ff_card *b, char field[FF_FIELD_SIZE]);
+/* Says where the part may not mean what its author had in mind. */
+typedef void ff_part_noter(const ff_card *card, const ff_options *options);
+/* Appends a blank line and then the part in words, unless it is at its default. */
+typedef void ff_part_describer(const ff_card *card, ff_buffer *text);
+typedef void ff_part_releaser(ff_card *card);
 
 ff_part_reader ff_card_read_model, ff_card_read_beams, ff_card_read_states, ff_card_read_cuts,
     ff_card_read_aliases, ff_card_read_histograms, ff_card_read_bias, ff_card_read_sampler,
@@ -18,7 +23,12 @@ ff_part_writer ff_card_write_model, ff_card_write_beams, ff_card_write_states, f
     ff_card_write_aliases, ff_card_write_histograms, ff_card_write_bias, ff_card_write_sampler,
     ff_card_write_integrand;
 ff_part_comparer ff_card_compare_model, ff_card_compare_beams, ff_card_compare_states,
-    ff_card_compare_cuts, ff_card_compare_sampler, ff_card_compare_integrand;
+    ff_card_compare_cuts;
+ff_part_noter ff_card_say_alias_notes, ff_card_say_cut_notes, ff_card_say_histogram_notes,
+    ff_card_say_bias_notes;
+ff_part_describer ff_card_describe_histograms, ff_card_describe_bias;
+ff_part_releaser ff_card_release_aliases, ff_card_release_cuts, ff_card_release_integrand,
+    ff_card_release_histograms, ff_card_release_bias;
 
 /* Names the field if `differ` is set, and returns that. */
 bool ff_card_name_field(bool differ, char field[FF_FIELD_SIZE], const char *format, ...)
@@ -54,8 +64,5 @@ char *ff_card_absolute_path(const char *path, const char *beside);
 
 /* Applies one KEY=VALUE to a card's object. */
 ff_status ff_card_apply_setting(cJSON *object, const char *setting, ff_error *error);
-
-void ff_card_release_cuts(ff_card *card);
-void ff_card_release_histograms(ff_card *card);
 
 #endif

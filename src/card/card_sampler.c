@@ -1,7 +1,4 @@
 /* A card's sampler and integrand. */
-#include <limits.h>
-#include <string.h>
-
 #include "card/card_parts.h"
 
 /* The default of each stands first. */
@@ -58,34 +55,7 @@ void ff_card_write_sampler(const ff_card *card, ff_json_builder *json, cJSON *ro
     }
 }
 
-bool ff_card_compare_sampler(const ff_card *a, const ff_card *b, char field[FF_FIELD_SIZE]) {
-    const ff_sampler_settings *x = &a->sampler, *y = &b->sampler;
-    bool peaks = x->resonance_count != y->resonance_count;
-    for (size_t k = 0; !peaks && k < x->resonance_count; k++)
-        peaks = x->resonances[k].mass != y->resonances[k].mass ||
-                x->resonances[k].width != y->resonances[k].width;
-    return ff_card_name_field(x->enlarged != y->enlarged, field, "sampler.limits") ||
-           ff_card_name_field(x->own_branch != y->own_branch, field, "sampler.weight") ||
-           ff_card_name_field(x->bins != y->bins, field, "sampler.bins") ||
-           ff_card_name_field(peaks, field, "sampler.resonances");
-}
-
 /* ---- Integrand ---- */
-
-char *ff_card_absolute_path(const char *path, const char *beside) {
-    if (path[0] == '/')
-        return strdup(path);
-    while (strncmp(path, "./", 2) == 0)
-        path += 2;
-    const char *slash = strrchr(beside, '/');
-    char folder[PATH_MAX] = ".", real[PATH_MAX];
-    if (slash)
-        ff_format(folder, sizeof folder, "%.*s", (int)(slash - beside + 1), beside);
-    ff_buffer whole = {0};
-    char *text = NULL;
-    ff_buffer_printf(&whole, "%s/%s", realpath(folder, real) ? real : folder, path);
-    return ff_buffer_finish(&whole, &text, NULL) == FF_OK ? text : NULL;
-}
 
 /* The path is kept absolute, since a tune holds the card and may lie in another folder. */
 static ff_status read_plugin(ff_json at, ff_card *card, ff_error *error) {
@@ -119,8 +89,6 @@ void ff_card_write_integrand(const ff_card *card, ff_json_builder *json, cJSON *
         ff_json_add_string(json, root, "integrand", integrands[card->integrand]);
 }
 
-bool ff_card_compare_integrand(const ff_card *a, const ff_card *b, char field[FF_FIELD_SIZE]) {
-    return ff_card_name_field(a->integrand != b->integrand, field, "integrand") ||
-           ff_card_name_field(a->plugin && strcmp(a->plugin, b->plugin) != 0, field,
-                              "integrand.plugin");
+void ff_card_release_integrand(ff_card *card) {
+    free(card->plugin);
 }

@@ -1,5 +1,5 @@
-/* A card's cuts in words. */
-#include "card/card.h"
+/* A card's cuts, histograms and bias in words. */
+#include "card/card_parts.h"
 
 static void put_subject(const ff_cut_spec *cut, ff_buffer *text) {
     const ff_selector *of = &cut->of;
@@ -49,4 +49,27 @@ void ff_card_cut_text(const ff_card *card, size_t place, ff_buffer *text) {
         put_range(o, cut->ranges.of[o], text);
         joint = " and ";
     }
+}
+
+void ff_card_describe_histograms(const ff_card *card, ff_buffer *text) {
+    for (size_t h = 0; h < card->histogram_count; h++) {
+        const ff_histogram_spec *spec = &card->histograms[h];
+        ff_buffer_printf(text, "%shistograms[%zu]: ", h ? "" : "\n", h);
+        for (size_t a = 0; a < spec->axis_count; a++) {
+            const ff_histogram_axis *axis = &spec->axis[a];
+            ff_buffer_puts(text, a ? ", by " : "");
+            ff_axis_label(axis, text);
+            ff_buffer_printf(text, " in %zu bin%s from %.15g to %.15g", axis->bins,
+                             axis->bins == 1 ? "" : "s", axis->edges[0], axis->edges[axis->bins]);
+        }
+        if (spec->precision > 0)
+            ff_buffer_printf(text, ", each to %g%%", 100 * spec->precision);
+        ff_buffer_puts(text, "\n");
+    }
+}
+
+void ff_card_describe_bias(const ff_card *card, ff_buffer *text) {
+    if (card->bias)
+        ff_buffer_printf(text, "\nbias: events are drawn as the cross section times %s\n",
+                         card->bias->text);
 }

@@ -12,6 +12,7 @@
 #include "parallel/team.h"
 #include "records/replicates.h"
 #include "run/bin_goals.h"
+#include "run/idle_cuts.h"
 #include "run/outputs.h"
 #include "run/resume.h"
 #include "run/start.h"
@@ -32,6 +33,7 @@ typedef struct {
     ff_tune_maker make_tune; /* for a run from a card */
     ff_tune *made_tune;
     ff_plan plan;
+    ff_buffer idle_cuts; /* the warnings on them */
     ff_team *team;
     ff_worker *workers;
     ff_outputs outputs;
@@ -266,6 +268,9 @@ static ff_status start(run_state *run, ff_error *error) {
     if (run->at.result->replicates)
         FF_TRY(ff_cluster_agree(options->cluster, ff_plan_take_sobol(&run->plan, error), error));
     say_notes(run, goes_on);
+    FF_TRY(ff_cluster_agree(options->cluster,
+                            ff_warn_of_idle_cuts(&run->plan, options, &run->idle_cuts, error),
+                            error));
 
     ff_result *result = run->at.result;
     ff_format(result->simd, sizeof result->simd, "%s", ff_simd_name(options->simd));
@@ -356,6 +361,7 @@ static ff_status run_to_the_end(run_state *run, ff_result **result, ff_error *er
     FF_TRY(take_files(run, error));
     FF_TRY(run->at.finished ? repeat_finished(run, error) : work(run, error));
     FF_TRY(ff_cluster_agree(options->cluster, make_result(&run->at, result, error), error));
+    ff_buffer_append(&(*result)->warnings, run->idle_cuts.data, run->idle_cuts.size);
     ff_verdict_say(*result, options);
     if (run->at.finished)
         ff_bins_note_shortfall(*result, run->at.request.precision > 0, options);
@@ -383,6 +389,7 @@ static ff_status run_and_release(run_state *run, const ff_options *options, ff_r
     ff_outputs_release(&run->outputs);
     ff_result_free(run->pilot);
     ff_plan_release(&run->plan);
+    ff_buffer_release(&run->idle_cuts);
     ff_checkpoint_release(&run->at);
     ff_tune_free(run->made_tune);
     return status;

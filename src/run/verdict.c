@@ -128,6 +128,7 @@ ff_status ff_verdict(ff_result *result, ff_error *error) {
     }
     FF_TRY(ff_verdict_on_variations(result, error));
     add_model_warnings(result);
+    ff_card_warn_of_formulas(result->card, warnings);
     return warnings->failed ? FF_FAIL_MEMORY(error) : FF_OK;
 }
 
@@ -135,7 +136,7 @@ void ff_verdict_say(const ff_result *result, const ff_options *options) {
     ff_model_warnings model;
     ff_card_model_warnings(result->card, options, &model);
     for (const char *text = NULL; (text = ff_result_next_warning(result, text));) {
-        bool said = false;
+        bool said = strncmp(text, "cuts[", strlen("cuts[")) == 0;
         for (size_t k = 0; k < model.count; k++)
             said = said || strcmp(text, model.text[k]) == 0;
         if (!said)

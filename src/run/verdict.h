@@ -6,7 +6,8 @@
 
 /* Replaces the result's warnings by those that its sums and its card call for. */
 ff_status ff_verdict(ff_result *result, ff_error *error);
-/* Says the warnings, but for those on the model, which were said before the work began. */
+/* Says the warnings, but for those on the model and on single cuts, which were said before the work
+ * began. */
 void ff_verdict_say(const ff_result *result, const ff_options *options);
 
 /* Whether the variance rests on so few points that the error is itself uncertain. */

@@ -1,75 +1,10 @@
-/* A card as a whole: reading, writing, copying and comparing it, part by part. */
+/* Makes a card from a file, a text, a tree or another card, with any overrides. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "card/card_beams.h"
+#include "card/card_keys.h"
 #include "card/card_parts.h"
-#include "card/variations.h"
-
-static const char *const keys[] = {
-    "final_state", "final_states", "sqrt_s",  "beams",     "aliases",    "cuts", "model",
-    "diagrams",    "histograms",   "sampler", "integrand", "variations", "bias"};
-
-/* In the order in which they are written and compared. The model and the aliases are
- * read first, since the others are checked against them. */
-static const struct {
-    ff_part_reader *read;
-    ff_part_writer *write;
-    ff_part_comparer *compare;
-} parts[] = {
-    {ff_card_read_states, ff_card_write_states, ff_card_compare_states},
-    {ff_card_read_beams, ff_card_write_beams, ff_card_compare_beams},
-    {NULL, ff_card_write_aliases, NULL},
-    {ff_card_read_cuts, ff_card_write_cuts, ff_card_compare_cuts},
-    {NULL, ff_card_write_model, ff_card_compare_model},
-    {ff_card_read_integrand, ff_card_write_integrand, ff_card_compare_integrand},
-    {ff_card_read_sampler, ff_card_write_sampler, ff_card_compare_sampler},
-    {ff_card_read_histograms, ff_card_write_histograms, NULL},
-    {ff_card_read_bias, ff_card_write_bias, NULL},
-    {ff_card_read_variations, ff_card_write_variations, NULL},
-};
-
-bool ff_card_name_field(bool differ, char field[FF_FIELD_SIZE], const char *format, ...) {
-    if (differ) {
-        va_list arguments;
-        va_start(arguments, format);
-        ff_vformat(field, FF_FIELD_SIZE, format, arguments);
-        va_end(arguments);
-    }
-    return differ;
-}
-
-ff_status ff_card_optional_number(ff_json at, double min, double max, double *value,
-                                  ff_error *error) {
-    if (!ff_json_has(at))
-        return FF_OK;
-    FF_TRY(ff_json_number(at, min, max, value, error));
-    *value += 0.0;
-    return FF_OK;
-}
-
-static void append_comment(const cJSON *item, ff_buffer *text) {
-    if (cJSON_IsString(item))
-        ff_buffer_puts(text, item->valuestring);
-    else
-        ff_json_print_line(item, text);
-}
-
-/* JSON has no string of several lines, so people write a list of them. */
-static ff_status read_comment(ff_json at, ff_card *card, ff_error *error) {
-    if (!ff_json_has(at))
-        return FF_OK;
-    ff_buffer text = {0};
-    if (!cJSON_IsArray(at.item))
-        append_comment(at.item, &text);
-    for (const cJSON *line = cJSON_IsArray(at.item) ? at.item->child : NULL; line;
-         line = line->next) {
-        append_comment(line, &text);
-        ff_buffer_puts(&text, line->next ? "\n" : "");
-    }
-    return ff_buffer_finish(&text, &card->comment, error);
-}
 
 /* Refuses a file whose format, at the start of `text`, is one of fourfold's own. */
 static ff_status refuse_format(const char *name, const char *text, ff_error *error) {
@@ -102,14 +37,7 @@ static ff_status refuse_large_format(const char *path, ff_error *error) {
 static ff_status read_parts(ff_json root, ff_card *card, ff_error *error) {
     FF_TRY(
         refuse_format(card->name, cJSON_GetStringValue(ff_json_get(root, "format").item), error));
-    FF_TRY(ff_json_keys(root, FF_NAMES(keys), error));
-    FF_TRY(read_comment(ff_json_get(root, "comment"), card, error));
-    FF_TRY(ff_card_read_aliases(root, card, error));
-    FF_TRY(ff_card_read_model(root, card, error));
-    for (size_t k = 0; k < FF_COUNT(parts); k++)
-        if (parts[k].read)
-            FF_TRY(parts[k].read(root, card, error));
-    return FF_OK;
+    return ff_card_read_keys(root, card, error);
 }
 
 /* Hands over `made` if all went well, and releases it otherwise. */
@@ -196,64 +124,49 @@ ff_status ff_card_change(const ff_card *card, const char *const *settings, size_
                      setting_count, changed, error);
 }
 
-static ff_json_builder build(const ff_card *card) {
-    ff_json_builder json = {0};
-    cJSON *root = ff_json_add_object(&json, NULL, NULL);
-    if (card->comment)
-        ff_json_add_string(&json, root, "comment", card->comment);
-    for (size_t k = 0; k < FF_COUNT(parts); k++)
-        parts[k].write(card, &json, root);
-    return json;
-}
-
-cJSON *ff_card_to_json(const ff_card *card) {
-    ff_json_builder json = build(card);
-    cJSON *tree = NULL;
-    return ff_json_finish_tree(&json, &tree, NULL) == FF_OK ? tree : NULL;
-}
-
-cJSON *ff_card_frozen_json(const ff_card *card) {
-    static const char *const free_keys[] = {"comment", "histograms", "bias", "variations"};
-    cJSON *tree = ff_card_to_json(card);
-    for (size_t k = 0; k < FF_COUNT(free_keys); k++)
-        cJSON_DeleteItemFromObjectCaseSensitive(tree, free_keys[k]);
-    return tree;
-}
-
-ff_status ff_card_json(const ff_card *card, char **text, ff_error *error) {
-    ff_json_builder json = build(card);
-    return ff_json_finish(&json, text, error);
-}
-
 /* The filled-in card reads back to the same bits, so there is no second list of a card's fields. */
 ff_status ff_card_copy(const ff_card *card, ff_card **copy, ff_error *error) {
     return ff_card_change(card, NULL, 0, copy, error);
 }
 
-void ff_card_free(ff_card *card) {
-    if (!card)
-        return;
-    ff_card_release_histograms(card);
-    ff_card_release_cuts(card);
-    ff_card_release_variations(card);
-    ff_formula_free(card->bias);
-    free(card->aliases.list);
-    ff_spectrum_free(card->beams.spectrum);
-    free(card->states);
-    free(card->plugin);
-    free(card->comment);
-    free(card->name);
-    free(card);
+/* The card with the histograms and bias of `from`, and with the aliases of both. Those of `from`
+ * win. */
+static ff_status combine(const ff_card *card, const ff_card *from, ff_card **both,
+                         ff_error *error) {
+    ff_class aliases[2 * FF_MAX_ALIASES], known;
+    ff_card mixed = *card;
+    mixed.aliases = (ff_aliases){0, aliases};
+    for (size_t k = 0; k < from->aliases.count; k++)
+        aliases[mixed.aliases.count++] = from->aliases.list[k];
+    for (size_t k = 0; k < card->aliases.count; k++)
+        if (!ff_class_find(&from->aliases, card->aliases.list[k].name, &known))
+            aliases[mixed.aliases.count++] = card->aliases.list[k];
+    mixed.histograms = from->histograms;
+    mixed.histogram_count = from->histogram_count;
+    mixed.bias = from->bias;
+    mixed.variation_count = 0;
+    return ff_card_copy(&mixed, both, error);
 }
 
-bool ff_card_differs(const ff_card *a, const ff_card *b, bool user_integrand,
-                     char field[FF_FIELD_SIZE]) {
-    field[0] = 0;
-    for (size_t k = 0; k < FF_COUNT(parts); k++)
-        if (parts[k].compare && parts[k].compare(a, b, field))
-            return true;
-    const bool order_matters = user_integrand || a->integrand == FF_INTEGRAND_PLUGIN;
-    return ff_card_name_field(
-        order_matters && memcmp(a->states, b->states, a->state_count * sizeof a->states[0]) != 0,
-        field, "%s", a->inclusive ? "final_states" : "final_state");
+ff_status ff_card_take_histograms(ff_card *card, const ff_card *from, ff_error *error) {
+    ff_card *both = NULL;
+    char field[FF_FIELD_SIZE];
+    FF_TRY(combine(card, from, &both, error));
+    const bool clash = ff_card_compare_cuts(card, both, field);
+    if (!clash) {
+        const ff_card old = *card;
+        card->histograms = both->histograms;
+        card->histogram_count = both->histogram_count;
+        card->aliases = both->aliases;
+        card->bias = both->bias;
+        both->bias = old.bias;
+        both->histograms = old.histograms;
+        both->histogram_count = old.histogram_count;
+        both->aliases = old.aliases;
+    }
+    ff_card_free(both);
+    return clash ? FF_FAIL(error, FF_BAD_INPUT,
+                           "%s: aliases: one of them has another meaning in %s of %s; rename it",
+                           from->name, field, card->name)
+                 : FF_OK;
 }
