@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #ifdef __APPLE__
 #include <xlocale.h>
 #endif
@@ -48,6 +49,27 @@ void *ff_buffer_grow(ff_buffer *buffer, size_t size) {
     buffer->size += size;
     buffer->data[buffer->size] = '\0';
     return start;
+}
+
+/* The first touch of a small page costs several times as much as filling it. */
+static void ask_for_huge_pages(char *start, size_t size) {
+#ifdef MADV_HUGEPAGE
+    enum { HUGE_PAGE = 2 << 20 };
+    const size_t skipped = -(uintptr_t)start % HUGE_PAGE;
+    if (size >= skipped + HUGE_PAGE)
+        (void)madvise(start + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#else
+    (void)start, (void)size;
+#endif
+}
+
+void ff_buffer_reserve(ff_buffer *buffer, size_t size) {
+    char *room = ff_buffer_grow(buffer, size);
+    if (!room)
+        return;
+    ask_for_huge_pages(room, size);
+    buffer->size -= size;
+    *room = '\0';
 }
 
 void ff_buffer_append(ff_buffer *buffer, const void *data, size_t size) {

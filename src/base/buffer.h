@@ -15,6 +15,8 @@ typedef struct {
     bool failed;
 } ff_buffer;
 
+/* Makes room for `size` more bytes at once, where their number is known. */
+void ff_buffer_reserve(ff_buffer *buffer, size_t size);
 /* Adds `size` bytes for the caller to fill; NULL if memory ran out. */
 void *ff_buffer_grow(ff_buffer *buffer, size_t size);
 void ff_buffer_append(ff_buffer *buffer, const void *data, size_t size);

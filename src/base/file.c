@@ -43,8 +43,10 @@ ff_status ff_file_too_large(const char *name, size_t limit, ff_error *error) {
 static ff_status read_all(int descriptor, const char *path, size_t limit, ff_buffer *contents,
                           ff_error *error) {
     struct stat about;
-    if (fstat(descriptor, &about) == 0 && S_ISREG(about.st_mode) && (uint64_t)about.st_size > limit)
+    const bool sized = fstat(descriptor, &about) == 0 && S_ISREG(about.st_mode);
+    if (sized && (uint64_t)about.st_size > limit)
         return ff_file_too_large(path, limit, error);
+    ff_buffer_reserve(contents, sized ? (size_t)about.st_size : 0);
     for (;;) {
         char piece[PIECE];
         const ssize_t size = read(descriptor, piece, sizeof piece);

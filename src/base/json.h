@@ -66,6 +66,8 @@ ff_status ff_json_array(ff_json at, size_t min, size_t max, size_t *size, ff_err
 /* An array of exactly `count` numbers from `min` to `max`. */
 ff_status ff_json_numbers(ff_json at, size_t count, double min, double max, double *values,
                           ff_error *error);
+/* The same with no limits, and NaN for null. */
+ff_status ff_json_figures(ff_json at, size_t count, double *values, ff_error *error);
 ff_status ff_json_object(ff_json at, ff_error *error);
 /* An object with no key but `keys` and "comment". It suggests the nearest for any other. */
 ff_status ff_json_keys(ff_json at, ff_names keys, ff_error *error);
@@ -73,6 +75,29 @@ ff_status ff_json_keys(ff_json at, ff_names keys, ff_error *error);
  * `newest`. It says what the file is instead, or that it needs a newer fourfold. `version` may be
  * NULL. */
 ff_status ff_json_format(ff_json at, const char *format, int newest, int *version, ff_error *error);
+
+/* ---- Reading a large file ----
+ * A visitor sees a tree that lasts only for the call, and costs far less time and memory. */
+typedef struct {
+    /* Lists of numbers under these keys may have no elements to walk through. Read them with
+     * ff_json_numbers or ff_json_figures. */
+    ff_names packed;
+    /* `element` sees each element of the root's list of this key as soon as it is read, with the
+     * tree before it. If it sets `*taken`, null takes the element's place. */
+    const char *streamed;
+    ff_status (*element)(void *context, ff_json element, bool *taken, ff_error *error);
+    ff_status (*document)(void *context, ff_json root, ff_error *error);
+    void *context;
+} ff_json_visitor;
+
+/* A zero byte must follow the `size` bytes, which are at most FF_FILE_LIMIT. */
+ff_status ff_json_visit(const char *bytes, size_t size, const char *name,
+                        const ff_json_visitor *visitor, ff_error *error);
+/* The numbers of a packed list, or NULL. There are `valueint` of them. */
+static inline const double *ff_json_packed(const cJSON *item) {
+    return item && item->type == cJSON_Array && item->valueint > 0 ? (const void *)item->valuestring
+                                                                   : NULL;
+}
 
 /* ---- Building ----
  * Start from {0}. Each function adds to `parent`: under `key` (which is copied) if that is an

@@ -38,7 +38,7 @@ ff_json ff_json_next(ff_json element) {
 }
 
 size_t ff_json_size(ff_json list) {
-    size_t size = 0;
+    size_t size = ff_json_packed(list.item) ? (size_t)list.item->valueint : 0;
     FF_JSON_EACH (element, list)
         size++;
     return size;
@@ -229,7 +229,8 @@ ff_status ff_json_array(ff_json at, size_t min, size_t max, size_t *size, ff_err
         return expected(at, "a list in square brackets", error);
     if (found >= min && found <= max)
         return FF_OK;
-    const bool split = found > max && found <= 2 * max && cJSON_IsNumber(at.item->child);
+    const bool split = found > max && found <= 2 * max &&
+                       (ff_json_packed(at.item) || cJSON_IsNumber(at.item->child));
     return FF_JSON_FAIL(at, error, "the list has %zu %s; give %s %zu%s", found,
                         found == 1 ? "entry" : "entries",
                         min == max    ? "exactly"
@@ -239,11 +240,42 @@ ff_status ff_json_array(ff_json at, size_t min, size_t max, size_t *size, ff_err
                         split ? " (a decimal comma splits a number in two: write a point)" : "");
 }
 
+/* Fails as an element of the tree would. */
+static ff_status refuse_packed(ff_json list, size_t index, double min, double max,
+                               ff_error *error) {
+    const cJSON item = {.type = cJSON_Number, .valuedouble = ff_json_packed(list.item)[index]};
+    char path[PATH_SIZE] = "";
+    double value;
+    const ff_status status = ff_json_number(ff_json_root(&item, NULL), min, max, &value, error);
+    find_path(list.root, list.item, path);
+    ff_error_prefix(error, "%s: %s[%zu]: ", list.name, path, index);
+    return status;
+}
+
 ff_status ff_json_numbers(ff_json at, size_t count, double min, double max, double *values,
                           ff_error *error) {
     FF_TRY(ff_json_array(at, count, count, NULL, error));
+    const double *packed = ff_json_packed(at.item);
+    for (size_t i = 0; packed && i < count; i++) {
+        if (packed[i] < min || packed[i] > max)
+            return refuse_packed(at, i, min, max, error);
+        values[i] = packed[i];
+    }
     FF_JSON_EACH (element, at)
         FF_TRY(ff_json_number(element, min, max, values++, error));
+    return FF_OK;
+}
+
+ff_status ff_json_figures(ff_json at, size_t count, double *values, ff_error *error) {
+    if (ff_json_packed(at.item))
+        return ff_json_numbers(at, count, -INFINITY, INFINITY, values, error);
+    FF_TRY(ff_json_array(at, count, count, NULL, error));
+    FF_JSON_EACH (element, at) {
+        *values = NAN;
+        if (ff_json_has(element))
+            FF_TRY(any_number(element, values, error));
+        values++;
+    }
     return FF_OK;
 }
 

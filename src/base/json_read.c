@@ -5,11 +5,17 @@
  * trailing commas, and names the line, the cause and the remedy of each slip. */
 #include "base/json.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/arena.h"
 #include "base/number.h"
+#include "base/number_list.h"
+
+/* Longer lists are not packed. So few keys are compared with each other faster than sorted. */
+enum { MOST_PACKED = 256, FEW_KEYS = 8 };
 
 typedef struct {
     const char *at, *end; /* a zero byte follows the text */
@@ -18,6 +24,9 @@ typedef struct {
     const char *string_start, *string_end; /* of the last string, with its quotes */
     ff_buffer string;                      /* the same, unescaped */
     ff_buffer keys;                        /* a key_use for each key of the open objects */
+    cJSON *root;
+    const ff_json_visitor *visitor; /* if there is one, the tree lies in the arena */
+    ff_arena arena;
     ff_error *error;
 } reader;
 
@@ -117,7 +126,7 @@ static ff_status skip_block_comment(reader *in) {
     return FF_OK;
 }
 
-static ff_status skip_space(reader *in) {
+static ff_status skip_space_and_comments(reader *in) {
     for (;;) {
         const char c = *in->at;
         if (c == ' ' || c == '\t' || c == '\n' || c == '\f') {
@@ -131,6 +140,12 @@ static ff_status skip_space(reader *in) {
             return FF_OK;
         }
     }
+}
+
+/* In a large file there is mostly one space, or none. */
+static inline ff_status skip_space(reader *in) {
+    in->at += *in->at == ' ';
+    return *in->at > ' ' && *in->at != '/' ? FF_OK : skip_space_and_comments(in);
 }
 
 /* The code of a \uXXXX escape, or 0 if there is none. */
@@ -168,8 +183,25 @@ static ff_status read_escape(reader *in) {
     return FF_OK;
 }
 
-static ff_status read_string(reader *in) {
+static void *allocate(reader *in, size_t size) {
+    return in->visitor ? ff_arena_take(&in->arena, size) : cJSON_malloc(size);
+}
+
+static ff_status keep_text(reader *in, const char *text, size_t length, char **kept) {
+    if (!(*kept = allocate(in, length + 1)))
+        return FF_FAIL_MEMORY(in->error);
+    memcpy(*kept, text, length);
+    (*kept)[length] = '\0';
+    return FF_OK;
+}
+
+static ff_status read_string(reader *in, char **text) {
     in->string_start = in->at++;
+    const size_t length = strcspn(in->at, "\"\\\n");
+    if (in->at[length] == '"') {
+        in->string_end = in->at += length + 1;
+        return keep_text(in, in->string_start + 1, length, text);
+    }
     in->string.size = 0;
     for (;;) {
         const size_t plain = strcspn(in->at, "\"\\\n");
@@ -186,15 +218,12 @@ static ff_status read_string(reader *in) {
     if (*in->at != '"')
         return unexpected(in, "");
     in->string_end = ++in->at;
-    return in->string.failed ? FF_FAIL_MEMORY(in->error) : FF_OK;
+    if (in->string.failed)
+        return FF_FAIL_MEMORY(in->error);
+    return keep_text(in, in->string.data, in->string.size, text);
 }
 
-static ff_status made(const reader *in, cJSON *item, cJSON **value) {
-    *value = item;
-    return item ? FF_OK : FF_FAIL_MEMORY(in->error);
-}
-
-static ff_status read_number(reader *in, cJSON **value) {
+static ff_status read_number(reader *in, cJSON *value) {
     double number;
     const size_t length = ff_number_scan(in->at, &number);
     if (!length)
@@ -209,17 +238,21 @@ static ff_status read_number(reader *in, cJSON **value) {
         in->at = start;
         return unexpected(in, decimal_comma);
     }
+    value->type = cJSON_Number;
+    cJSON_SetNumberHelper(value, number);
+    /* A long whole number keeps its digits, as in ff_json_new_count. */
     if (length <= 15 || length >= FF_NUMBER_SIZE || strspn(start, "0123456789") != length)
-        return made(in, cJSON_CreateNumber(number), value);
+        return FF_OK;
     char digits[FF_NUMBER_SIZE] = {0};
     memcpy(digits, start, length);
     uint64_t count;
-    return made(
-        in, ff_count_parse(digits, &count) ? ff_json_new_count(count) : cJSON_CreateNumber(number),
-        value);
+    if (!ff_count_parse(digits, &count))
+        return FF_OK;
+    return keep_text(in, digits, (size_t)ff_format(digits, sizeof digits, "%" PRIu64, count),
+                     &value->valuestring);
 }
 
-static ff_status read_word(reader *in, cJSON **value) {
+static ff_status read_word(reader *in, cJSON *value) {
     char word[16] = {0};
     size_t length = 0;
     for (; length + 1 < sizeof word && is_letter(in->at[length]); length++)
@@ -227,7 +260,8 @@ static ff_status read_word(reader *in, cJSON **value) {
     const bool truth = ff_text_equal(word, "true"), null = ff_text_equal(word, "null");
     if (truth || null || ff_text_equal(word, "false")) {
         in->at += length;
-        return made(in, null ? cJSON_CreateNull() : cJSON_CreateBool(truth), value);
+        value->type = null ? cJSON_NULL : truth ? cJSON_True : cJSON_False;
+        return FF_OK;
     }
     if (ff_text_equal(word, "nan") || ff_text_equal(word, "inf") || ff_text_equal(word, "infinity"))
         return unexpected(in, "numbers must be finite; write one, or leave the field out");
@@ -240,6 +274,14 @@ static int compare_keys(const void *left, const void *right) {
     return order ? order : (a->line > b->line) - (a->line < b->line);
 }
 
+static bool all_differ(const key_use *uses, size_t count) {
+    for (size_t i = 1; i < count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (ff_text_equal(uses[i].key, uses[j].key))
+                return false;
+    return true;
+}
+
 /* Checks and forgets the keys noted from byte `start` of in->keys on. */
 static ff_status refuse_duplicates(reader *in, size_t start) {
     if (in->keys.failed)
@@ -249,6 +291,8 @@ static ff_status refuse_duplicates(reader *in, size_t start) {
     if (count < 2)
         return FF_OK;
     key_use *uses = (key_use *)(void *)(in->keys.data + start);
+    if (count <= FEW_KEYS && all_differ(uses, count))
+        return FF_OK;
     qsort(uses, count, sizeof *uses, compare_keys);
     for (size_t i = 1; i < count; i++) {
         if (!ff_text_equal(uses[i - 1].key, uses[i].key))
@@ -261,7 +305,6 @@ static ff_status refuse_duplicates(reader *in, size_t start) {
     return FF_OK;
 }
 
-/* On success `*key` is the caller's, to be released as cJSON would. */
 static ff_status read_key(reader *in, char **key) {
     if (is_digit(*in->at) && in->at[-1] == ',' && is_digit(in->at[-2])) {
         for (in->at--; is_digit(in->at[-1]);)
@@ -271,15 +314,11 @@ static ff_status read_key(reader *in, char **key) {
     if (*in->at != '"')
         return unexpected(in, "expected a key in double quotes, or }");
     const size_t line = in->line;
-    FF_TRY(read_string(in));
+    FF_TRY(read_string(in, key));
     FF_TRY(skip_space(in));
     if (*in->at != ':')
         return unexpected(in, "expected a colon after the key, as in \"sqrt_s\": 190");
     in->at++;
-    *key = cJSON_malloc(in->string.size + 1);
-    if (!*key)
-        return FF_FAIL_MEMORY(in->error);
-    memcpy(*key, in->string.data, in->string.size + 1);
     ff_buffer_append(&in->keys, &(key_use){*key, line}, sizeof(key_use));
     return FF_OK;
 }
@@ -302,88 +341,139 @@ static ff_status read_separator(reader *in, const cJSON *last, char close) {
     return unexpected(in, complaint);
 }
 
+/* A null at the end of `container`, or the root if that is NULL. */
+static cJSON *add_item(reader *in, cJSON *container) {
+    cJSON *item = allocate(in, sizeof *item);
+    if (!item)
+        return NULL;
+    *item = (cJSON){.type = cJSON_NULL};
+    if (container)
+        cJSON_AddItemToArray(container, item);
+    return item;
+}
+
+/* False leaves the list to be read as any other. */
+static bool read_packed(reader *in, cJSON *list) {
+    if (!in->visitor || !list->string ||
+        ff_names_find(in->visitor->packed, list->string) == in->visitor->packed.count)
+        return false;
+    double numbers[MOST_PACKED];
+    const char *after;
+    const size_t count = ff_number_list_scan(in->at, in->end, MOST_PACKED, numbers, &after);
+    if (count == 0 || !(list->valuestring = allocate(in, count * sizeof *numbers + 1)))
+        return false;
+    memcpy(list->valuestring, numbers, count * sizeof *numbers);
+    list->valuestring[count * sizeof *numbers] = '\0'; /* cJSON_Duplicate takes it for text */
+    list->valueint = (int)count;
+    in->at = after;
+    return true;
+}
+
+/* `before` is the arena as it was before the element's value was read. */
+static ff_status offer(reader *in, const cJSON *list, cJSON *element, ff_arena before) {
+    bool taken = false;
+    const ff_json at = {.item = element, .root = in->root, .parent = list, .name = in->name};
+    FF_TRY(in->visitor->element(in->visitor->context, at, &taken, in->error));
+    if (taken) {
+        *element = (cJSON){.type = cJSON_NULL, .prev = element->prev};
+        in->arena = before;
+    }
+    return FF_OK;
+}
+
 /* NOLINTBEGIN(misc-no-recursion): FF_JSON_MAX_DEPTH bounds it. */
-static ff_status read_value(reader *in, int depth, cJSON **value);
+static ff_status read_value(reader *in, int depth, cJSON *value);
 
 static ff_status read_contents(reader *in, int depth, cJSON *container) {
     if (depth >= FF_JSON_MAX_DEPTH)
         return FAIL(in, "nested too deeply: the limit is %d levels; check the brackets",
                     FF_JSON_MAX_DEPTH);
     const bool object = *in->at++ == '{';
+    const bool streamed = depth == 1 && !object && in->visitor && container->string &&
+                          ff_text_equal(container->string, in->visitor->streamed);
     const char close = object ? '}' : ']';
     const size_t first_key = in->keys.size;
     FF_TRY(skip_space(in));
     while (*in->at != close) {
-        char *key = NULL;
-        cJSON *element = NULL;
+        cJSON *element = add_item(in, container);
+        if (!element)
+            return FF_FAIL_MEMORY(in->error);
         if (object)
-            FF_TRY(read_key(in, &key));
-        const ff_status status = read_value(in, depth + 1, &element);
-        if (element) {
-            element->string = key;
-            cJSON_AddItemToArray(container, element);
-        } else {
-            cJSON_free(key);
-        }
-        FF_TRY(status);
+            FF_TRY(read_key(in, &element->string));
+        const ff_arena before = in->arena;
+        FF_TRY(read_value(in, depth + 1, element));
         FF_TRY(read_separator(in, element, close));
+        if (streamed)
+            FF_TRY(offer(in, container, element, before));
     }
     in->at++;
     return refuse_duplicates(in, first_key);
 }
 
-/* Even on failure, `*value` holds what was made so far. */
-static ff_status read_value(reader *in, int depth, cJSON **value) {
+static ff_status read_value(reader *in, int depth, cJSON *value) {
     FF_TRY(skip_space(in));
     if (++in->values > FF_JSON_MAX_VALUES)
         return FAIL(in, "too many values: the limit is %d; check that this is the file you meant",
                     FF_JSON_MAX_VALUES);
     if (*in->at == '{' || *in->at == '[') {
-        FF_TRY(made(in, *in->at == '{' ? cJSON_CreateObject() : cJSON_CreateArray(), value));
-        return read_contents(in, depth, *value);
+        value->type = *in->at == '{' ? cJSON_Object : cJSON_Array;
+        return *in->at == '[' && read_packed(in, value) ? FF_OK : read_contents(in, depth, value);
     }
     if (*in->at == '"') {
-        FF_TRY(read_string(in));
-        return made(in, cJSON_CreateString(in->string.data), value);
+        value->type = cJSON_String;
+        return read_string(in, &value->valuestring);
     }
     return is_letter(*in->at) ? read_word(in, value) : read_number(in, value);
 }
 /* NOLINTEND(misc-no-recursion) */
 
-static ff_status read_document(reader *in, cJSON **tree) {
+static ff_status read_document(reader *in) {
     FF_TRY(skip_space(in));
     if (in->at == in->end)
         return FF_FAIL(in->error, FF_BAD_INPUT,
                        "%s: it is empty; it should hold a JSON object, from { to }", in->name);
-    FF_TRY(read_value(in, 0, tree));
+    if (!(in->root = add_item(in, NULL)))
+        return FF_FAIL_MEMORY(in->error);
+    FF_TRY(read_value(in, 0, in->root));
     FF_TRY(skip_space(in));
     if (in->at == in->end)
         return FF_OK;
-    if (cJSON_IsString(*tree) && *in->at == ':')
+    if (cJSON_IsString(in->root) && *in->at == ':')
         return unexpected(in, "a key outside any object; put { and } around the whole");
-    if (cJSON_IsNumber(*tree) && *in->at == ',' && is_digit(in->at[1]))
+    if (cJSON_IsNumber(in->root) && *in->at == ',' && is_digit(in->at[1]))
         return unexpected(in, decimal_comma);
     return unexpected(in, "text after the end of the JSON; remove it, or the } that came too soon");
 }
 
-/* Releases `text`. */
-static ff_status parse_decoded(ff_buffer *text, const char *name, cJSON **tree, ff_error *error) {
-    reader in = {.name = name, .line = 1, .error = error};
-    ff_status status;
-    if (text->failed) {
-        status = FF_FAIL_MEMORY(error);
-    } else {
-        in.at = text->data;
-        in.end = text->data + text->size;
-        status = read_document(&in, tree);
+/* Even on failure, the reader's root holds what was made. */
+static ff_status read_bytes(reader *in, const char *bytes, size_t size, bool zero_follows) {
+    ff_buffer text = {0};
+    if (!zero_follows || !ff_text_is_plain(bytes, size)) {
+        ff_text_decode(bytes, size, &text);
+        bytes = text.data;
+        size = text.size;
     }
-    if (status != FF_OK) {
-        cJSON_Delete(*tree);
-        *tree = NULL;
+    ff_status status = text.failed ? FF_FAIL_MEMORY(in->error) : FF_OK;
+    if (status == FF_OK) {
+        in->at = bytes;
+        in->end = bytes + size;
+        in->line = 1;
+        status = read_document(in);
     }
-    ff_buffer_release(&in.string);
-    ff_buffer_release(&in.keys);
-    ff_buffer_release(text);
+    ff_buffer_release(&in->string);
+    ff_buffer_release(&in->keys);
+    ff_buffer_release(&text);
+    return status;
+}
+
+static ff_status read_tree(const char *bytes, size_t size, bool zero_follows, const char *name,
+                           cJSON **tree, ff_error *error) {
+    reader in = {.name = name, .error = error};
+    const ff_status status = read_bytes(&in, bytes, size, zero_follows);
+    if (status == FF_OK)
+        *tree = in.root;
+    else
+        cJSON_Delete(in.root);
     return status;
 }
 
@@ -392,16 +482,26 @@ ff_status ff_json_parse(const char *bytes, size_t size, const char *name, size_t
     *tree = NULL;
     if (size > limit)
         return ff_file_too_large(name, limit, error);
-    ff_buffer text = {0};
-    ff_text_decode(bytes, size, &text);
-    return parse_decoded(&text, name, tree, error);
+    return read_tree(bytes, size, false, name, tree, error);
 }
 
 ff_status ff_json_read(const char *path, size_t limit, cJSON **tree, ff_error *error) {
     *tree = NULL;
-    ff_buffer bytes, text = {0};
+    ff_buffer bytes;
     FF_TRY(ff_file_read(path, limit, &bytes, error));
-    ff_text_decode(bytes.data, bytes.size, &text);
+    const ff_status status = read_tree(bytes.data, bytes.size, true, path, tree, error);
     ff_buffer_release(&bytes);
-    return parse_decoded(&text, path, tree, error);
+    return status;
+}
+
+ff_status ff_json_visit(const char *bytes, size_t size, const char *name,
+                        const ff_json_visitor *visitor, ff_error *error) {
+    if (size > FF_FILE_LIMIT)
+        return ff_file_too_large(name, FF_FILE_LIMIT, error);
+    reader in = {.name = name, .visitor = visitor, .error = error};
+    ff_status status = read_bytes(&in, bytes, size, true);
+    if (status == FF_OK)
+        status = visitor->document(visitor->context, ff_json_root(in.root, name), error);
+    ff_arena_release(&in.arena);
+    return status;
 }

@@ -130,12 +130,20 @@ void ff_text_decode(const char *bytes, size_t size, ff_buffer *text) {
     }
 }
 
+/* With no early exit, the compiler takes many bytes at once. */
+bool ff_text_is_plain(const char *bytes, size_t size) {
+    unsigned char odd = 0;
+    for (size_t i = 0; i < size; i++)
+        odd |= (unsigned char)(((signed char)bytes[i] <= 0) | (bytes[i] == '\r'));
+    return !odd;
+}
+
 static int lower(char c) {
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : (unsigned char)c;
 }
 
 int ff_text_compare(const char *a, const char *b) {
-    for (; *a && lower(*a) == lower(*b); a++)
+    for (; *a && (*a == *b || lower(*a) == lower(*b)); a++)
         b++;
     return lower(*a) - lower(*b);
 }

@@ -7,6 +7,8 @@
 /* Appends `bytes` as valid UTF-8 with "\n" for line ends and no byte-order mark. It takes UTF-8,
  * UTF-16 and UTF-32; a byte that is no UTF-8 is read as Windows-1252. */
 void ff_text_decode(const char *bytes, size_t size, ff_buffer *text);
+/* Whether that would change nothing, since the bytes are ASCII with no "\r" and no zero. */
+bool ff_text_is_plain(const char *bytes, size_t size);
 /* The length of the UTF-8 character at `text`, whose code goes to `code`; 0 if it is not valid. */
 size_t ff_utf8_next(const char *text, size_t size, uint32_t *code);
 void ff_utf8_append(ff_buffer *text, uint32_t code);
@@ -14,7 +16,8 @@ void ff_utf8_append(ff_buffer *text, uint32_t code);
 /* strcmp without regard to letter case. */
 int ff_text_compare(const char *a, const char *b);
 static inline bool ff_text_equal(const char *a, const char *b) {
-    return ff_text_compare(a, b) == 0;
+    /* Most texts differ at once, in more than the bit of the letter case. */
+    return ((*a ^ *b) & ~0x20) == 0 && ff_text_compare(a, b) == 0;
 }
 
 /* The names in a table: an array of strings, or of structs that start with one. */

@@ -13,29 +13,31 @@ static ff_status apply_settings(ff_tune *tune, const char *const *settings, size
     return status;
 }
 
+static ff_status read_card(const ff_buffer *bytes, const char *path, const char *const *settings,
+                           size_t setting_count, ff_card **card, ff_error *error) {
+    if (bytes->size > FF_CARD_LIMIT)
+        return FF_FAIL(error, FF_BAD_INPUT,
+                       "%s: a card may take at most %zu MB, and this is no tune: it has no "
+                       "\"format\"",
+                       path, FF_CARD_LIMIT >> 20);
+    cJSON *tree;
+    FF_TRY(ff_json_parse(bytes->data, bytes->size, path, FF_CARD_LIMIT, &tree, error));
+    const ff_status status =
+        ff_card_from_json_with(tree, path, settings, setting_count, card, error);
+    cJSON_Delete(tree);
+    return status;
+}
+
 ff_status ff_input_read(const char *path, const char *const *settings, size_t setting_count,
                         ff_card **card, ff_tune **tune, ff_error *error) {
     *card = NULL;
     *tune = NULL;
     ff_buffer bytes = {0};
     FF_TRY(ff_file_read(path, FF_FILE_LIMIT, &bytes, error));
-    cJSON *tree = NULL;
-    ff_status status = ff_json_parse(bytes.data, bytes.size, path, FF_FILE_LIMIT, &tree, error);
-    const size_t size = bytes.size;
+    ff_status status = ff_tune_from_text(bytes.data, bytes.size, path, true, tune, error);
+    if (status == FF_OK && !*tune)
+        status = read_card(&bytes, path, settings, setting_count, card, error);
     ff_buffer_release(&bytes);
-    FF_TRY(status);
-
-    if (ff_json_get(ff_json_root(tree, path), "format").item)
-        status = ff_tune_from_json(tree, path, tune, error);
-    else if (size > FF_CARD_LIMIT)
-        status = FF_FAIL(error, FF_BAD_INPUT,
-                         "%s: a card may take at most %zu MB, and this is no tune: it has no "
-                         "\"format\"",
-                         path, FF_CARD_LIMIT >> 20);
-    else
-        status = ff_card_from_json_with(tree, path, settings, setting_count, card, error);
-    cJSON_Delete(tree);
-
     if (*tune && (status = apply_settings(*tune, settings, setting_count, error)) != FF_OK) {
         ff_tune_free(*tune);
         *tune = NULL;

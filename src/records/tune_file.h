@@ -46,6 +46,10 @@ ff_status ff_fingerprint_read(ff_json at, ff_card **card, ff_error *error);
 
 /* `name` is the file that `tree` came from. */
 ff_status ff_tune_from_json(const cJSON *tree, const char *name, ff_tune **tune, ff_error *error);
+/* A zero byte must follow the bytes. If they `may_be_card` and have no "format", `*tune` is NULL.
+ */
+ff_status ff_tune_from_text(const char *bytes, size_t size, const char *name, bool may_be_card,
+                            ff_tune **tune, ff_error *error);
 /* The tune without its history, for another file to hold. Release the tree with cJSON_Delete. */
 ff_status ff_tune_to_json(const ff_tune *tune, cJSON **tree, ff_error *error);
 /* A truth value that version 1 of the format lacks, and that is false unless it is given. */

@@ -20,7 +20,7 @@ static ff_status read_record(ff_json points, ff_json share, ff_json variance, ff
 }
 
 static bool is_word(const char *text, size_t length, const char *word) {
-    return strncmp(text, word, length) == 0 && !word[length];
+    return *text == *word && strncmp(text, word, length) == 0 && !word[length];
 }
 
 /* The names read as in "mass1: flat power mass2: flat". */
@@ -53,23 +53,18 @@ static ff_status read_shape_names(ff_json at, ff_branch_record *branch, ff_error
 
 static ff_status read_shape_records(ff_json at, ff_branch_record *branch, ff_error *error) {
     FF_TRY(ff_json_object(at, error));
-    ff_json points = ff_json_get(at, "points"), share = ff_json_get(at, "share"),
-            variance = ff_json_get(at, "variance");
+    double points[MAX_SHAPES], share[MAX_SHAPES], variance[MAX_SHAPES];
     size_t count;
-    FF_TRY(ff_json_array(points, 1, MAX_SHAPES, &count, error));
-    FF_TRY(ff_json_array(share, count, count, NULL, error));
-    FF_TRY(ff_json_array(variance, count, count, NULL, error));
+    FF_TRY(ff_json_array(ff_json_get(at, "points"), 1, MAX_SHAPES, &count, error));
+    FF_TRY(ff_json_figures(ff_json_get(at, "points"), count, points, error));
+    FF_TRY(ff_json_figures(ff_json_get(at, "share"), count, share, error));
+    FF_TRY(ff_json_figures(ff_json_get(at, "variance"), count, variance, error));
     if (!(branch->shapes = calloc(count, sizeof *branch->shapes)))
         return FF_FAIL_MEMORY(error);
     branch->shape_count = count;
     FF_TRY(read_shape_names(ff_json_get(at, "names"), branch, error));
-    for (size_t i = 0; i < count; i++) {
-        ff_json (*const step)(ff_json) = i ? ff_json_next : ff_json_first;
-        points = step(points);
-        share = step(share);
-        variance = step(variance);
-        FF_TRY(read_record(points, share, variance, &branch->shapes[i].record, error));
-    }
+    for (size_t i = 0; i < count; i++)
+        branch->shapes[i].record = (ff_record){points[i], share[i], variance[i]};
     return FF_OK;
 }
 

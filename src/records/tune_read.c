@@ -85,18 +85,6 @@ static ff_status read_listed_state(ff_json at, ff_tune *tune, size_t index, ff_e
     return FF_OK;
 }
 
-static ff_status read_states(ff_json root, ff_tune *tune, ff_error *error) {
-    if (!tune->card->inclusive)
-        return read_tuned_state(root, tune->card, &tune->states[0], error);
-    const ff_json states = ff_json_get(root, "states");
-    FF_TRY(ff_json_array(states, tune->card->state_count, tune->card->state_count, NULL, error));
-    size_t index = 0;
-    FF_JSON_EACH (state, states) {
-        FF_TRY(read_listed_state(state, tune, index++, error));
-    }
-    return ff_tune_check_sharing(tune, error);
-}
-
 static ff_status read_origin(ff_json root, ff_tune *tune, ff_error *error) {
     size_t method, objective;
     FF_TRY(ff_json_count(ff_json_get(root, "seed"), &tune->seed, error));
@@ -106,12 +94,6 @@ static ff_status read_origin(ff_json root, ff_tune *tune, ff_error *error) {
     tune->objective = (ff_objective)objective;
     FF_TRY(ff_json_bool(ff_json_get(root, "user_integrand"), &tune->user_integrand, error));
     FF_TRY(ff_json_bool(ff_json_get(root, "user_cut"), &tune->user_cut, error));
-    const ff_json made_for = ff_json_get(root, "made_for");
-    if (ff_json_has(made_for)) {
-        FF_TRY(ff_json_object(made_for, error));
-        if (!(tune->made_for = cJSON_Duplicate(made_for.item, true)))
-            return FF_FAIL_MEMORY(error);
-    }
     return ff_flag_from_json(ff_json_get(root, "user_factor"), &tune->user_factor, error);
 }
 
@@ -132,51 +114,105 @@ static ff_status read_card(ff_json at, ff_tune *tune, ff_error *error) {
     return FF_OK;
 }
 
-static ff_status read_contents(ff_json root, ff_tune *tune, ff_error *error) {
-    if (!(tune->name = strdup(root.name)))
+/* A tune on its way in. */
+typedef struct {
+    ff_tune *tune; /* NULL until its head is read */
+    size_t states_read;
+    bool may_be_card;
+} reading;
+
+/* The first HEAD_KEYS are needed before any state can be read. */
+enum { HEAD_KEYS = 10 };
+static const char *const ROOT_KEYS[] = {
+    "format",    "version",        "card",     "fingerprint", "seed",    "method",
+    "objective", "user_integrand", "user_cut", "user_factor", "states",  "light_electron",
+    "estimate",  "branches",       "history",  "regions",     "made_for"};
+
+static ff_status read_head(ff_json root, reading *in, ff_error *error) {
+    FF_TRY(ff_json_format(root, FF_TUNE_FORMAT, FF_TUNE_VERSION, NULL, error));
+    FF_TRY(ff_json_keys(root, FF_NAMES(ROOT_KEYS), error));
+    ff_card *tuned_for = NULL;
+    FF_TRY(ff_fingerprint_read(ff_json_get(root, "fingerprint"), &tuned_for, error));
+    const ff_status status = ff_tune_allocate(tuned_for, &in->tune, error);
+    ff_card_free(tuned_for);
+    FF_TRY(status);
+    if (!(in->tune->name = strdup(root.name)))
         return FF_FAIL_MEMORY(error);
-    FF_TRY(read_origin(root, tune, error));
-    FF_TRY(read_card(ff_json_get(root, "card"), tune, error));
-    return read_states(root, tune, error);
+    FF_TRY(read_origin(root, in->tune, error));
+    return read_card(ff_json_get(root, "card"), in->tune, error);
+}
+
+/* The states of a large tune are taken as they come, so that each one's tree uses the memory of the
+ * last. If the file's members were put in another order, they wait for its end. */
+static ff_status take_state(void *context, ff_json state, bool *taken, ff_error *error) {
+    reading *in = context;
+    const ff_json root = ff_json_root(state.root, state.name);
+    if (!in->tune) {
+        for (size_t k = 0; k < HEAD_KEYS; k++)
+            if (!ff_json_get(root, ROOT_KEYS[k]).item)
+                return FF_OK;
+        FF_TRY(read_head(root, in, error));
+    }
+    *taken = in->tune->card->inclusive && in->states_read < in->tune->card->state_count;
+    return *taken ? read_listed_state(state, in->tune, in->states_read++, error) : FF_OK;
+}
+
+static ff_status read_states(ff_json root, reading *in, ff_error *error) {
+    ff_tune *tune = in->tune;
+    if (!tune->card->inclusive)
+        return read_tuned_state(root, tune->card, &tune->states[0], error);
+    const ff_json states = ff_json_get(root, "states");
+    FF_TRY(ff_json_array(states, tune->card->state_count, tune->card->state_count, NULL, error));
+    for (ff_json state = ff_json_first(states); in->states_read < tune->card->state_count;
+         state = ff_json_next(state))
+        FF_TRY(read_listed_state(state, tune, in->states_read++, error));
+    return ff_tune_check_sharing(tune, error);
+}
+
+static ff_status read_rest(void *context, ff_json root, ff_error *error) {
+    reading *in = context;
+    if (in->may_be_card && !ff_json_get(root, "format").item)
+        return FF_OK;
+    FF_TRY(in->tune ? ff_json_keys(root, FF_NAMES(ROOT_KEYS), error) : read_head(root, in, error));
+    const ff_json made_for = ff_json_get(root, "made_for");
+    if (ff_json_has(made_for)) {
+        FF_TRY(ff_json_object(made_for, error));
+        if (!(in->tune->made_for = cJSON_Duplicate(made_for.item, true)))
+            return FF_FAIL_MEMORY(error);
+    }
+    return read_states(root, in, error);
+}
+
+static ff_status deliver(ff_status status, const reading *in, ff_tune **tune) {
+    *tune = status == FF_OK ? in->tune : NULL;
+    if (status != FF_OK)
+        ff_tune_free(in->tune);
+    return status;
 }
 
 ff_status ff_tune_from_json(const cJSON *tree, const char *name, ff_tune **tune, ff_error *error) {
-    static const char *const KEYS[] = {
-        "format",    "version",        "card",     "fingerprint", "seed",    "method",
-        "objective", "user_integrand", "user_cut", "user_factor", "states",  "light_electron",
-        "estimate",  "branches",       "history",  "regions",     "made_for"};
-    *tune = NULL;
-    const ff_json root = ff_json_root(tree, name);
-    FF_TRY(ff_json_format(root, FF_TUNE_FORMAT, FF_TUNE_VERSION, NULL, error));
-    FF_TRY(ff_json_keys(root, FF_NAMES(KEYS), error));
-    ff_card *tuned_for = NULL;
-    FF_TRY(ff_fingerprint_read(ff_json_get(root, "fingerprint"), &tuned_for, error));
-    ff_status status = ff_tune_allocate(tuned_for, tune, error);
-    ff_card_free(tuned_for);
-    if (status == FF_OK)
-        status = read_contents(root, *tune, error);
-    if (status != FF_OK) {
-        ff_tune_free(*tune);
-        *tune = NULL;
-    }
-    return status;
+    reading in = {0};
+    return deliver(read_rest(&in, ff_json_root(tree, name), error), &in, tune);
+}
+
+ff_status ff_tune_from_text(const char *bytes, size_t size, const char *name, bool may_be_card,
+                            ff_tune **tune, ff_error *error) {
+    static const char *const PACKED[] = {"bins", "points", "share", "variance",
+                                         "weight_distribution"};
+    reading in = {.may_be_card = may_be_card};
+    const ff_json_visitor visitor = {FF_NAMES(PACKED), "states", take_state, read_rest, &in};
+    return deliver(ff_json_visit(bytes, size, name, &visitor, error), &in, tune);
 }
 
 ff_status ff_tune_read(const char *path, ff_tune **tune, ff_error *error) {
     *tune = NULL;
-    cJSON *tree;
-    FF_TRY(ff_json_read(path, FF_FILE_LIMIT, &tree, error));
-    const ff_status status = ff_tune_from_json(tree, path, tune, error);
-    cJSON_Delete(tree);
+    ff_buffer bytes;
+    FF_TRY(ff_file_read(path, FF_FILE_LIMIT, &bytes, error));
+    const ff_status status = ff_tune_from_text(bytes.data, bytes.size, path, false, tune, error);
+    ff_buffer_release(&bytes);
     return status;
 }
 
 ff_status ff_tune_parse(const char *text, const char *name, ff_tune **tune, ff_error *error) {
-    *tune = NULL;
-    name = name ? name : "tune";
-    cJSON *tree;
-    FF_TRY(ff_json_parse(text, strlen(text), name, FF_FILE_LIMIT, &tree, error));
-    const ff_status status = ff_tune_from_json(tree, name, tune, error);
-    cJSON_Delete(tree);
-    return status;
+    return ff_tune_from_text(text, strlen(text), name ? name : "tune", false, tune, error);
 }

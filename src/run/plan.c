@@ -52,16 +52,16 @@ static ff_status add_member(ff_stratum *stratum, size_t state, const ff_process 
     return FF_OK;
 }
 
-static ff_status add_stratum(ff_plan *plan, size_t state, const ff_options *options,
-                             ff_error *error) {
+/* The plan takes `source`, which has no sampler yet. */
+static ff_status add_stratum(ff_plan *plan, size_t state, ff_source *source, ff_error *error) {
     static const int unchanged[FF_FINALS] = {0, 1, 2, 3};
-    const ff_state_tune *tuned = &plan->tune->states[state];
     ff_stratum *stratum = &plan->strata[plan->count++];
-    stratum->tune = tuned;
-    plan->branch_count += tuned->mixture.count;
-    FF_TRY(ff_source_create_for_run(plan->tune->card, state, &tuned->mixture, tuned->light_electron,
-                                    options, &stratum->source, error));
-    return add_member(stratum, state, stratum->source->process, unchanged, error);
+    stratum->tune = &plan->tune->states[state];
+    stratum->source = source;
+    plan->branch_count += stratum->tune->mixture.count;
+    FF_TRY(ff_sampler_create(source->process, &source->card->sampler, &stratum->tune->mixture,
+                             source->simd, &source->sampler, error));
+    return add_member(stratum, state, source->process, unchanged, error);
 }
 
 static ff_status join_stratum(ff_plan *plan, size_t state, const ff_process *process,
@@ -90,23 +90,41 @@ static ff_status mark_empty(ff_plan *plan, size_t state, const char *reason, ff_
     return plan->empty[state] ? FF_OK : FF_FAIL_MEMORY(error);
 }
 
+/* Marks a state that has no cross section as empty, and fails for one that diverges. */
+static ff_status check_state(ff_plan *plan, size_t state, const ff_process *process,
+                             const ff_options *options, ff_error *error) {
+    ff_error reason;
+    const ff_status status = ff_process_check(process, options, &reason);
+    if (status == FF_EMPTY)
+        return mark_empty(plan, state, reason.message, error);
+    return status == FF_OK ? FF_OK : FF_FAIL(error, status, "%s", reason.message);
+}
+
+static ff_status add_tuned_state(ff_plan *plan, size_t state, const ff_options *options,
+                                 ff_error *error) {
+    ff_source *source;
+    FF_TRY(ff_source_create_for_run(plan->tune->card, state, NULL,
+                                    plan->tune->states[state].light_electron, options, &source,
+                                    error));
+    const ff_status status = check_state(plan, state, source->process, options, error);
+    if (status == FF_OK && !plan->empty[state])
+        return add_stratum(plan, state, source, error);
+    ff_source_free(source);
+    return status;
+}
+
 static ff_status add_state(ff_plan *plan, size_t state, const ff_options *options,
                            ff_error *error) {
     const ff_state_tune *tuned = &plan->tune->states[state];
     if (tuned->empty || plan->empty[tuned->same_as])
         return mark_empty(plan, state, tuned->empty ? tuned->empty : plan->empty[tuned->same_as],
                           error);
+    if (tuned->same_as == state)
+        return add_tuned_state(plan, state, options, error);
     ff_process *process;
     FF_TRY(ff_process_create(plan->tune->card, state, options, &process, error));
-    ff_error reason;
-    ff_status status = ff_process_check(process, options, &reason);
-    if (status == FF_EMPTY)
-        status = mark_empty(plan, state, reason.message, error);
-    else if (status != FF_OK)
-        ff_error_set(error, status, "%s", reason.message);
-    else if (tuned->same_as == state)
-        status = add_stratum(plan, state, options, error);
-    else
+    ff_status status = check_state(plan, state, process, options, error);
+    if (status == FF_OK && !plan->empty[state])
         status = join_stratum(plan, state, process, error);
     ff_process_free(process);
     return status;
