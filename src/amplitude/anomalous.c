@@ -84,9 +84,7 @@ static void add_state(ff_graph *g, const ff_pairing *pairing, const ff_vector ne
 
 void ff_diagrams_add_anomalous(const ff_kinematics *k, const ff_pairing *pairing, ff_line neutral,
                                const ff_line charged[2], ff_amplitudes *sum) {
-    const ff_anomalous_couplings *x = &k->couplings.model.anomalous;
-    if (x->dg1_z == 0 && x->dkappa_gamma == 0 && x->lambda_gamma == 0 && x->dkappa_z == 0 &&
-        x->lambda_z == 0)
+    if (!ff_model_is_anomalous(&k->couplings.model))
         return;
     ff_vector n[STRUCTURES][FF_LINE_STATES], w[2][FF_LINE_STATES], p[2];
     neutral_fields(k, neutral, n);

@@ -145,6 +145,12 @@ double ff_model_inner_coupling(const ff_model *model, int pdg_a, int inner, int 
 /* The same, summed over the inner flavours of this mass. */
 double ff_model_two_w_coupling(const ff_model *model, int pdg_a, int pdg_b, double mass);
 
+static inline bool ff_model_is_anomalous(const ff_model *model) {
+    const ff_anomalous_couplings *x = &model->anomalous;
+    return x->dg1_z != 0 || x->dkappa_gamma != 0 || x->lambda_gamma != 0 || x->dkappa_z != 0 ||
+           x->lambda_z != 0;
+}
+
 static inline bool ff_model_drops(const ff_model *model, size_t row) {
     return model->diagrams.without >> row & 1;
 }
