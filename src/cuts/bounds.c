@@ -123,10 +123,11 @@ static bool compare(const ff_ranges *before, const ff_ranges *after, bool *moved
     return true;
 }
 
-static bool tests_secondary(const ff_cuts *cuts, const bool *ignored) {
+/* Ignored cuts count too, so that leaving one out changes no rule. */
+static bool tests_secondary(const ff_cuts *cuts) {
     for (size_t c = 0; c < cuts->count; c++) {
         const ff_cut_clause *clause = &cuts->clauses[c];
-        for (size_t t = 0; t < clause->term_count && !(ignored && ignored[clause->origin]); t++)
+        for (size_t t = 0; t < clause->term_count; t++)
             for (size_t k = 0; k < clause->terms[t].test_count; k++)
                 if (clause->terms[t].tests[k].observable >= FF_FIRST_SECONDARY)
                     return true;
@@ -137,8 +138,7 @@ static bool tests_secondary(const ff_cuts *cuts, const bool *ignored) {
 /* False if the ranges come to hold no phase space. */
 static bool propagate(deduction *d) {
     const bool tilted = d->cuts && ff_beams_tilted(&d->process->beams);
-    const bool secondary =
-        tilted || d->all_observables || (d->cuts && tests_secondary(d->cuts, d->ignored));
+    const bool secondary = tilted || d->all_observables || (d->cuts && tests_secondary(d->cuts));
     bool moved = true;
     for (int round = 0; round < MAX_ROUNDS && moved; round++) {
         const ff_ranges collision = d->collision, laboratory = d->laboratory;

@@ -1,4 +1,4 @@
-/* A formula as a card writes it, parsed but not yet tied to a final state. docs/selections.md has
+/* A formula as a card writes it, parsed but not yet tied to a final state. docs/card.md has
  * the grammar. formula_code.h compiles it for a state. */
 #ifndef FF_CUTS_FORMULA_H
 #define FF_CUTS_FORMULA_H

@@ -42,8 +42,8 @@ static const struct {
 } KINDS[] = {
     {FF_TUNE_FORMAT, FF_TUNE_VERSION, take_tune},
     {FF_RESULT_FORMAT, FF_RESULT_VERSION, take_result},
-    {"fourfold-scan", 2, take_scan},
-    {"fourfold-bench", 1, take_bench},
+    {"fourfold-scan", 3, take_scan},
+    {"fourfold-bench", 3, take_bench},
 };
 
 static ff_status take_tree(report *all, ff_json root, ff_error *error) {

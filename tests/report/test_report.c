@@ -135,7 +135,7 @@ static void refuses_other_files(void **state) {
     static const char *const CASES[][2] = {
         {"{" STATE "}", "bad.json: this is no tune"},
         {"[]", "bad.json: this is no tune"},
-        {"{\"format\": \"fourfold-scan\", \"version\": 3}", "newer"},
+        {"{\"format\": \"fourfold-scan\", \"version\": 4}", "newer"},
         {"{\"format\": \"fourfold-scan\", \"version\": 1, \"card\": {" STATE "}, \"points\": [{}]}",
          "points[0].sqrt_s"},
         {"{\"format\": \"fourfold-bench\", \"version\": 1}", "cases"},
