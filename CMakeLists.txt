@@ -86,6 +86,7 @@ set_source_files_properties(src/base/options.c PROPERTIES COMPILE_DEFINITIONS ${
 
 add_library(fourfold_objects OBJECT ${sources})
 target_link_libraries(fourfold_objects PRIVATE fourfold_settings)
+include(benchmarks/cards.cmake)
 set(objects $<TARGET_OBJECTS:fourfold_objects>)
 
 # Compiles the kernels for one code path.

@@ -155,7 +155,7 @@ static bool header_fits(const ff_columns *header, size_t width) {
 static ff_status confirm_header(spectrum_reader *reader, size_t width, ff_error *error) {
     const ff_columns *header = &reader->header;
     const bool fits = header_fits(header, width);
-    if (!fits && header->weighted && width > FF_BEAMS)
+    if (!fits && header->weighted && (header->all_known || width > FF_BEAMS))
         return FF_LINE_FAIL(&reader->lines, error,
                             "has %zu columns, and the header in line %zu names %zu; give each "
                             "column one name, as in \"E1 E2 weight\"",

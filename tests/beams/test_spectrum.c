@@ -117,6 +117,7 @@ static void faults_are_named(void **state) {
         {"E1 E2 weight\n125 125 1\n125 125\n", "the header in line 1 names"},
         {"E1 E2 z weight\n125 125 1\n", "line 2: has 3 columns, and the header in line 1 names 4"},
         {"125 125\n# E1 E2 weight\n125 125 2\n", "only some of the collisions have weights"},
+        {"E1,E2,weight\n125,125,\n", "line 2: has 2 columns"},
         {"E1 E2 weight\n125 125 0\n", "a weight above 0"},
         {"125000 125000\n", "MeV"},
         {"1 1\n0.98 0.99\n", "fractions"},
