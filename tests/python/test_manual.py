@@ -21,3 +21,5 @@ def test_the_examples_run() -> None:
     assert Path("m_ud.png").stat().st_size > 1000
     # The rate is most sensitive to the W mass just above twice that mass.
     assert 160 <= names["best"] <= 163
+    # A heavier boson leaves less phase space.
+    assert names["signal_pb"][1] > names["signal_pb"][2] > names["signal_pb"][4] > 0
