@@ -54,7 +54,7 @@ Seen run(const Sample &sample) {
     assert_ok(ff_options_set_lhe(options, "events.lhe", &error));
     assert_ok(ff_options_set_hepmc(options, "events.hepmc", &error));
     assert_ok(ff_run_card(card, options, &result, &error));
-    const Seen seen{ff_result_sigma_pb(result), ff_result_error_pb(result)};
+    Seen seen{ff_result_sigma_pb(result), ff_result_error_pb(result)};
     ff_result_free(result);
     ff_options_free(options);
     ff_card_free(card);
