@@ -1,4 +1,4 @@
-"""Selections of diagrams, corrections, anomalous couplings and the preset."""
+"""Selections of diagrams, corrections, anomalous couplings, new bosons and the presets."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ DIAGRAMS: Json = {case["name"]: case for case in KNOWN["diagrams"]}
 ANOMALOUS: Json = {case["name"]: case for case in KNOWN["anomalous"]}
 COULOMB: Json = {str(case["sqrt_s"]): case for case in KNOWN["coulomb"]}
 BEST: Json = {case["name"]: case for case in KNOWN["best_predictions"]}
+BOSONS: Json = {case["name"]: case for case in test_data("bosons.json")["cross_sections"]}
+ONE_LOOP: Json = {case["name"]: case for case in test_data("one_loop.json")["ratios"]}
 PRECISION = 1e-3
+# How far the rate at one loop may lie from the best prediction.
+LEP2_ALLOWANCE, THRESHOLD_ALLOWANCE = 5e-3, 2e-2
 # What the reference's constant width may change in a ratio.
 ANOMALOUS_ALLOWANCE = 3e-3
 
@@ -102,12 +106,37 @@ def running_alpha(setup: Setup, case: str) -> Row:
 
 def best_predictions(setup: Setup, case: str) -> Row:
     known = BEST[case]
-    # The preset replaces the coupling and the widths, and the masses and alpha_s stay.
-    tree, (ratio, _) = vary(setup, known["card"], {"preset": "physical"})
-    distances = [factor * tree["sigma_pb"] / known["sigma_pb"] - 1 for factor in (1, ratio)]
+    # A preset replaces the coupling and the widths, and the masses and alpha_s stay.
+    presets = [{"name": name, "model": {"preset": name}} for name in ("physical", "one_loop")]
+    document = {**known["card"], "variations": presets}
+    tree = setup.fourfold.run(document, "--precision", PRECISION / 3)
+    distances = [found["sigma_pb"] / known["sigma_pb"] - 1 for found in (tree, *tree["variations"])]
+    allowed = LEP2_ALLOWANCE if case.startswith("LEP2") else THRESHOLD_ALLOWANCE
     return Row(
         [f"{known['sigma_pb']:g}", *(f"{distance:+.1%}" for distance in distances)],
-        {"the preset is within 5%": abs(distances[1]) < 0.05},
+        {f"one loop is within {allowed:.1%}": abs(distances[2]) < allowed},
+    )
+
+
+def bosons(setup: Setup, case: str) -> Row:
+    known = BOSONS[case]
+    result = run(setup, known["card"])
+    distance = pull(result, known)
+    return Row(
+        [show_sigma(result), show_sigma(known), f"{distance:+.1f}"],
+        {f"the two agree {AGREES}": abs(distance) < TOLERANCE},
+        {"pull": abs(distance)},
+    )
+
+
+def one_loop(setup: Setup, case: str) -> Row:
+    known = ONE_LOOP[case]
+    _, (ratio, error) = vary(setup, known["card"], {"electroweak_loops": True})
+    expected = known["ratio_with_over_without"]
+    return Row(
+        [f"{ratio:.4f} ± {error:.4f}", f"{expected:.4f}"],
+        {"the two agree within 0.2 points": abs(ratio - expected) < 0.002},
+        {"distance": abs(ratio - expected)},
     )
 
 
@@ -148,7 +177,25 @@ SECTIONS = {
     "best-predictions": Section(
         best_predictions,
         list(BEST),
-        "source and √s|best σ/pb|tree level|with the preset",
-        page="docs/physics.md",
+        "source and √s|best σ/pb|tree level|`physical`|`one_loop`",
+        page="docs/model.md",
+    ),
+    "bosons": Section(
+        bosons,
+        list(BOSONS),
+        "case|σ/pb|MadGraph|pull",
+        worst_by="pull",
+        title="Higgs signals and new bosons",
+        method="f f̄ H, selections of diagrams and new bosons are compared with integrals of the "
+        "amplitudes of MadGraph5_aMC@NLO 3.5.7. The cards are in `tests/data/bosons.json`.",
+    ),
+    "one-loop": Section(
+        one_loop,
+        list(ONE_LOOP),
+        "case|ratio|reference",
+        worst_by="distance",
+        title="One loop",
+        method="The ratio with and without `electroweak_loops` is compared with that of tree-level "
+        "points, reweighted by the same table outside fourfold.",
     ),
 }

@@ -32,6 +32,11 @@ static ff_status read_state(ff_json at, const ff_card *card, ff_selector *member
                                 "a Higgs boson goes with two fermions, as in \"mu- mu+ H\"; for "
                                 "its decay, list four fermions and leave out the H");
     }
+    if (members->count == FF_FINALS - 1 && ff_alias_find(&card->aliases, "H"))
+        return FF_JSON_FAIL(
+            at, error,
+            "has 3 particles, and an alias hides the name of the Higgs boson H; give "
+            "4 fermions, or rename the alias");
     if (members->count != FF_FINALS && !(higgs && members->count == FF_FINALS - 1))
         return FF_JSON_FAIL(
             at, error,
@@ -39,12 +44,6 @@ static ff_status read_state(ff_json at, const ff_card *card, ff_selector *member
             "[\"mu-\", \"vm~\", \"u\", \"d~\"], or as [\"mu-\", \"mu+\", \"H\"] for "
             "a Higgs boson",
             members->count);
-    /* A filled-in card writes the boson as H, which would be read back as the alias. */
-    ff_class named;
-    if (members->count < FF_FINALS && ff_class_find(&card->aliases, "H", &named) && !named.code)
-        return FF_JSON_FAIL(at, error,
-                            "the alias \"%s\" hides the Higgs boson's name; rename the alias",
-                            named.name);
     return FF_OK;
 }
 

@@ -20,7 +20,7 @@ ff_process collision_process(const int pdg[FF_FINALS]) {
 
 double collision_mass(const ff_process *process, size_t particle) {
     const int pdg = particle < FF_BEAMS ? FF_PDG_ELECTRON : process->pdg[particle - FF_BEAMS];
-    return process->model.mass[abs(pdg)];
+    return ff_is_fermion(pdg) ? process->model.mass[abs(pdg)] : 0;
 }
 
 void collision_mix_cabibbo(ff_process *process) {
