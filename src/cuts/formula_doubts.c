@@ -11,7 +11,8 @@ static bool repeats(const ff_formula_node *nodes, int earlier, int before, int l
     for (int n = later; same && n > before; n--) {
         const ff_formula_node *x = &nodes[n - shift], *y = &nodes[n];
         same = x->operation == y->operation && x->number == y->number &&
-               x->observable == y->observable && x->species == y->species;
+               x->observable == y->observable && x->species == y->species &&
+               (y->a == FF_NO_NODE || y->a - x->a == shift);
     }
     return same;
 }
@@ -38,12 +39,26 @@ static bool names_twice(const ff_formula_node *nodes, int list, const int *pdg) 
     return false;
 }
 
-/* Whether the set may have several members, though nothing says that their sum is meant. */
+static bool filters_by_charge(const ff_formula_node *nodes, const ff_formula_node *filter) {
+    for (int n = filter->b + 1; n <= filter->a; n++)
+        if (nodes[n].operation == FF_DO_OWN && nodes[n].observable == FF_OBSERVE_CHARGE)
+            return true;
+    return false;
+}
+
+/* Whether the set may have several members, though nothing says that their sum is meant. A filter
+ * by charge is taken to keep one sign. */
 static bool may_be_several(const ff_formula_node *nodes, int set, const int *pdg) {
-    while (nodes[set].operation == FF_DO_FILTER)
-        set = nodes[set].b;
-    return nodes[set].operation == FF_DO_CLASS &&
-           ff_set_size(ff_species_set(nodes[set].species, pdg)) > 1;
+    bool by_charge = false;
+    for (; nodes[set].operation == FF_DO_FILTER; set = nodes[set].b)
+        by_charge = by_charge || filters_by_charge(nodes, &nodes[set]);
+    if (nodes[set].operation != FF_DO_CLASS)
+        return false;
+    const unsigned members = ff_species_set(nodes[set].species, pdg);
+    unsigned positive = 0;
+    for (unsigned k = 0; by_charge && k < FF_FINALS; k++)
+        positive |= (unsigned)(ff_charge3(pdg[k]) > 0) << k;
+    return ff_set_size(members & positive) > 1 || ff_set_size(members & ~positive) > 1;
 }
 
 /* A call in the formula, such as mass(quark, quark). */

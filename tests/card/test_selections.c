@@ -87,6 +87,8 @@ static void formulas_that_may_mean_pairs_get_a_warning(void **state) {
     assert_says(FORMULA("min(mass, mu, mu) > 0.1"), "a list names particles twice", "");
     assert_says(FORMULA("delta_r(mu-, quark[pt > 1]) > 1"),
                 "min(delta_r, pairs(mu-, quark[pt > 1]))", "");
+    assert_says(FORMULA("delta_r(mu[charge < 0], mu[charge > 0]) > 1"), "!cuts[0]", "");
+    assert_says(FORMULA("delta_r(x[charge < 0], mu+) > 1"), "not one for each pair", "");
     assert_says(FORMULA("delta_r(mu-, sum(quark)) > 1"), "!cuts[0]", "");
     assert_says(FORMULA("mass(mu, quark[pt > 1]) + angle_deg(mu-, b) > 1"), "!cuts[0]", "");
     assert_says(FORMULA("delta_r(highest(pt, mu), lowest(pt, mu)) > 1"), "!cuts[0]", "");

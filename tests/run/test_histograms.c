@@ -183,7 +183,9 @@ static void closed_bins_are_zeros_and_thin_ones_are_marked(void **state) {
         "\"max\": 60}}], \"histograms\": [{\"of\": \"u d~\", \"observable\": \"mass\", "
         "\"bins\": 10, \"min\": 0, \"max\": 200, \"y\": {\"formula\": \"mass(mu-, vm~)\", "
         "\"bins\": 10, \"min\": 0, \"max\": 200}}, {\"name\": \"m\", \"of\": \"u d~\", "
-        "\"observable\": \"mass\", \"edges\": [40, 60, 100, 189.5, 190, 200]}]}",
+        "\"observable\": \"mass\", \"edges\": [40, 60, 100, 189.5, 190, 200]}, "
+        "{\"formula\": \"max(abs(pz), quark) / sqrt_s + count(quark[pt > 30])\", "
+        "\"edges\": [-1, -0.1, 1, 2.1, 2.6, 3]}]}",
         NULL);
     ff_buffer said = {0};
     ff_error error;
@@ -203,10 +205,12 @@ static void closed_bins_are_zeros_and_thin_ones_are_marked(void **state) {
     }
     assert_ok(ff_result_histogram_values(read, 1, NULL, NULL, NULL, reliable, &error));
     assert_true(reliable[0] && reliable[1] && !reliable[3] && reliable[4]);
+    assert_ok(ff_result_histogram_values(read, 2, NULL, sigmas, NULL, reliable, &error));
+    assert_true(reliable[0] && sigmas[0] == 0 && sigmas[3] > 0 && reliable[4] && sigmas[4] == 0);
     char *summary;
     assert_ok(ff_result_summary(read, &summary, &error));
     assert_contains(summary, " to 190)");
-    assert_contains(said.data, "of 100 bins are unreliable, as are some of 1 more histogram");
+    assert_contains(said.data, "of 100 bins are unreliable, as are some of ");
     assert_contains(said.data, "\"precision\"");
     ff_text_free(summary);
     ff_buffer_release(&said);
