@@ -180,8 +180,8 @@ static void print_string(const char *string, ff_buffer *text) {
 
 static void print_scalar(const cJSON *item, ff_buffer *text) {
     char digits[FF_NUMBER_SIZE];
-    const late_value *late = cJSON_IsRaw(item) ? (void *)item->valuestring : NULL;
-    if (late)
+    const late_value *late = (void *)item->valuestring;
+    if (cJSON_IsRaw(item))
         late->print(late->context, text);
     else if (cJSON_IsString(item))
         print_string(item->valuestring, text);

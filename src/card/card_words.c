@@ -1,7 +1,11 @@
 /* A card's cuts, histograms and bias in words. */
 #include "card/card_parts.h"
+#include "process/state.h"
 
-static void put_subject(const ff_cut_spec *cut, ff_buffer *text) {
+static void put_subject(const ff_card *card, const ff_cut_spec *cut, ff_buffer *text) {
+    const char *anything = "fermion";
+    for (size_t s = 0; s < card->state_count; s++)
+        anything = ff_state_has_higgs(card->states[s]) ? "particle" : anything;
     const ff_selector *of = &cut->of;
     if (cut->require == FF_REQUIRE_ANY)
         ff_buffer_printf(text, "at least %zu ", cut->least);
@@ -18,7 +22,7 @@ static void put_subject(const ff_cut_spec *cut, ff_buffer *text) {
         const bool all = ff_text_equal(name, "all"), charged = ff_text_equal(name, "charged");
         if (m)
             ff_buffer_puts(text, pairs_only ? ", " : " + ");
-        ff_buffer_puts(text, all ? "fermion" : charged ? "charged fermion" : name);
+        ff_buffer_puts(text, all ? anything : charged ? "charged fermion" : name);
         if (of->count == 1 && cut->least > 1)
             ff_buffer_puts(text, all || charged ? "s" : " particles");
     }
@@ -40,7 +44,7 @@ void ff_card_cut_text(const ff_card *card, size_t place, ff_buffer *text) {
         ff_buffer_puts(text, cut->formula->text);
         return;
     }
-    put_subject(cut, text);
+    put_subject(card, cut, text);
     const char *joint = cut->least > 1 ? " have " : " has ";
     for (ff_observable o = 0; o < FF_OBSERVABLES; o++) {
         if (ff_interval_is_open(cut->ranges.of[o]))

@@ -56,10 +56,12 @@ enum { DIRECTED = 1, ORDERED = 2, NOT_IN_CUTS = 4 };
 #define UP_TO(most) {0, most}
 #define AS(other, function) .tested_as = (other), .convert = (function)
 #define ITSELF(function, bound) .ratio = (function), .stated = (bound)
+// NOLINTBEGIN(bugprone-macro-parentheses): these arguments are initialisers
 #define INFO(identifier, kernel, value, fits, word, in, within, traits, test) \
     {.name = word, .unit = in, .domain = within, .fit = (fits), \
      .in_cuts = !((traits) & NOT_IN_CUTS), .directed = (traits) & DIRECTED, \
      .ordered = (traits) & ORDERED, test},
+// NOLINTEND(bugprone-macro-parentheses)
 // clang-format on
 static const ff_observable_info observables[FF_OBSERVABLES] = {FF_EACH_OBSERVABLE(INFO)};
 

@@ -114,7 +114,8 @@ static void polar_limits_near_crossing_beams_get_a_note(void **state) {
 static void the_check_names_the_higgs_boson_histograms_and_the_bias(void **state) {
     (void)state;
 #define HIGGS(more) trial_card("{'final_state': 'mu- mu+ H', 'sqrt_s': 240, " more "}")
-    assert_says(HIGGS("'cuts': [{'of': 'all', 'pt': {'min': 20}}]"), NULL, "mu-, mu+, H; steers");
+    assert_says(HIGGS("'cuts': [{'of': 'all', 'pt': {'min': 20}}]"), NULL,
+                "every particle has pt above 20 GeV\n  in mu- mu+ H: mu-, mu+, H; steers");
     assert_says(HIGGS("'cuts': [{'of': 'H mu-', 'phi_star': {'min': 0}}]"), NULL, "H + mu-; only");
     assert_says(HIGGS("'histograms': [{'of': 'H', 'observable': 'pt', 'edges': [0, 5, 50], "
                       "'precision': 0.02, 'y': {'observable': 'eta', 'min': -1, 'max': 1}}]"),
