@@ -41,13 +41,14 @@ def ratio_of(above: Json, below: Json) -> tuple[float, float]:
     return ratio, ratio * math.hypot(*shares)
 
 
-def diagrams(setup: Setup, case: str) -> Row:
-    known = DIAGRAMS[case]
+def cross_section(setup: Setup, case: str) -> Row:
+    known = {**DIAGRAMS, **BOSONS}[case]
     result = run(setup, known["card"])
     distance = pull(result, known)
     return Row(
         [show_sigma(result), show_sigma(known), f"{distance:+.1f}"],
         {f"the two agree {AGREES}": abs(distance) < TOLERANCE},
+        {"pull": abs(distance)},
     )
 
 
@@ -118,17 +119,6 @@ def best_predictions(setup: Setup, case: str) -> Row:
     )
 
 
-def bosons(setup: Setup, case: str) -> Row:
-    known = BOSONS[case]
-    result = run(setup, known["card"])
-    distance = pull(result, known)
-    return Row(
-        [show_sigma(result), show_sigma(known), f"{distance:+.1f}"],
-        {f"the two agree {AGREES}": abs(distance) < TOLERANCE},
-        {"pull": abs(distance)},
-    )
-
-
 def one_loop(setup: Setup, case: str) -> Row:
     known = ONE_LOOP[case]
     _, (ratio, error) = vary(setup, known["card"], {"electroweak_loops": True})
@@ -142,7 +132,7 @@ def one_loop(setup: Setup, case: str) -> Row:
 
 SECTIONS = {
     "diagrams": Section(
-        diagrams,
+        cross_section,
         list(DIAGRAMS),
         "case|σ/pb|WHIZARD|pull",
         title="Selected diagrams",
@@ -181,7 +171,7 @@ SECTIONS = {
         page="docs/model.md",
     ),
     "bosons": Section(
-        bosons,
+        cross_section,
         list(BOSONS),
         "case|σ/pb|MadGraph|pull",
         worst_by="pull",

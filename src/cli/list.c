@@ -13,6 +13,7 @@ const cli_command cli_list = {
     .name = "list",
     .summary = "list the final states",
     .usage = "[FLAG ...]",
-    .details = "Lists the final states of the default model, one a line.",
+    .details = "Lists the four-fermion states of the default model, one a line. A card may also\n"
+               "name any fermion with its antiparticle and a Higgs boson, as in \"mu- mu+ H\".",
     .run = list,
 };

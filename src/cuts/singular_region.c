@@ -192,6 +192,9 @@ static bool place(search *s, const double *coordinates, double depth) {
         *(region.set >> k & 1 ? &member_masses[count++] : &outer_masses[others++]) =
             process->mass[k];
     place_beams(s, &at, total);
+    /* The stand-ins of a Higgs boson are the last two outside the region, and start as one body. */
+    if (process->higgs)
+        outer_masses[--others - 1] = process->model.higgs_mass;
 
     size_t bodies = others;
     if (region.kind == FF_REGION_IN_BEAM) {
@@ -207,6 +210,9 @@ static bool place(search *s, const double *coordinates, double depth) {
     if (!decay(along_beams(total), sqrt(total[0] * total[1]), outer_masses, bodies, &at, outer) ||
         !place_members(s, outer[others], member_masses, depth, &at, members))
         return false;
+    if (process->higgs)
+        decay(outer[others - 1], process->model.higgs_mass, (const double[]){0, 0}, 2, &at,
+              &outer[others - 1]);
     others = count = 0;
     for (unsigned k = 0; k < FF_FINALS; k++) {
         const vector p = region.set >> k & 1 ? members[count++] : outer[others++];
