@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "benchmarks/machine.h"
 #include "benchmarks/sample.h"
+#include "benchmarks/sobol_row.h"
 #include "tuning/tuner.h"
 
 enum {
@@ -19,17 +20,11 @@ enum {
     POLLS_A_MEMORY_SAMPLE = 32
 };
 
-#define DETECTOR "{\"of\":\"charged\",\"energy\":{\"min\":5},\"abs_cos_theta\":{\"max\":0.985}}"
-#define PAIR(a, b) "{\"of\":[\"" a "\",\"" b "\"],\"mass\":{\"min\":10}}"
-#define CARD(state, cuts) "{\"final_state\":\"" state "\",\"sqrt_s\":190,\"cuts\":[" cuts "]}"
-
-/* Two resonances; many small peaks under cuts; and electrons at zero angle. */
+/* cards.cmake names them. */
 static const struct {
     const char *name, *card;
 } STANDARD_CASES[] = {
-    {"cc10", CARD("mu- vm~ u d~", "")},
-    {"nc48", CARD("e- e+ mu- mu+", DETECTOR "," PAIR("e-", "e+") "," PAIR("mu-", "mu+"))},
-    {"twophoton", CARD("e- e+ mu- mu+", "")},
+#include "standard_cards.inc"
 };
 
 typedef struct {
@@ -51,7 +46,7 @@ static const method METHODS[] = {
 };
 static const method GIVEN = {"given",         "the given tune",  false,
                              FF_TUNE_NOTHING, FF_METHOD_DEFAULT, ff_bench_sample_tune};
-_Static_assert(FF_COUNT(METHODS) < FF_BENCH_MAX_METHODS, "a case needs a row for each method");
+_Static_assert(FF_COUNT(METHODS) + 2 <= FF_BENCH_MAX_METHODS, "a case needs a row for each method");
 
 /* Stands between the work and the caller's callbacks. */
 typedef struct {
@@ -94,12 +89,16 @@ static ff_options working_options(watcher *watch, const method *way) {
     return options;
 }
 
+static void show_stage(watcher *watch, const ff_bench_case *one, const char *name) {
+    char stage[FF_BENCH_TEXT_SIZE];
+    ff_format(stage, sizeof stage, "%s: %s", one->name, name);
+    ff_say_progress(watch->caller, stage, (double)watch->done++ / (double)watch->total);
+}
+
 /* Adds the method's row to the case. If the method tunes, its tune replaces `*tune`. */
 static ff_status measure_method(watcher *watch, const method *way, ff_bench_case *one,
                                 ff_tune **tune, ff_error *error) {
-    char stage[FF_BENCH_TEXT_SIZE];
-    ff_format(stage, sizeof stage, "%s: %s", one->name, way->name);
-    ff_say_progress(watch->caller, stage, (double)watch->done++ / (double)watch->total);
+    show_stage(watch, one, way->name);
     ff_bench_row *row = &one->rows[one->row_count++];
     *row = (ff_bench_row){.name = way->name, .label = way->label};
     if (way->tunes) {
@@ -129,15 +128,34 @@ static ff_status measure_method(watcher *watch, const method *way, ff_bench_case
     return status == FF_EMPTY && way->scope != FF_TUNE_ALL ? FF_OK : status;
 }
 
+/* `tune` is that of the last method that tuned. */
+static ff_status measure_sobol(watcher *watch, ff_bench_case *one, const ff_tune *tune,
+                               ff_error *error) {
+    size_t tuned = FF_COUNT(METHODS) - 1;
+    while (!METHODS[tuned].tunes)
+        tuned--;
+    ff_bench_row *row = &one->rows[one->row_count++];
+    *row = one->rows[tuned];
+    row->name = "sobol";
+    row->label = "full, Sobol' points";
+    show_stage(watch, one, row->name);
+    const ff_options options = working_options(watch, &METHODS[tuned]);
+    const uint64_t points = watch->caller->points ? watch->caller->points : DEFAULT_POINTS;
+    return ff_bench_measure_sobol(
+        (ff_bench_task){.tune = tune, .points = points, .options = &options}, row, error);
+}
+
 static ff_status measure_case(watcher *watch, ff_bench_case *one, ff_tune *given, ff_error *error) {
     ff_tune *tune = NULL;
     ff_status status = FF_OK;
     watch->pass_notes = true;
     for (size_t i = 0; status == FF_OK && i < FF_COUNT(METHODS); i++)
         status = measure_method(watch, &METHODS[i], one, &tune, error);
-    ff_tune_free(tune);
     if (status == FF_OK && given)
         status = measure_method(watch, &GIVEN, one, &given, error);
+    if (status == FF_OK)
+        status = measure_sobol(watch, one, tune, error);
+    ff_tune_free(tune);
     if (status == FF_OK)
         ff_bench_judge(one->rows, one->row_count);
     return status;
@@ -186,7 +204,7 @@ ff_status ff_bench_run(const char *const *paths, size_t count, const char *const
     for (size_t i = 0; status == FF_OK && i < cases; i++) {
         status = read_case(count ? paths[i] : NULL, i, settings, setting_count,
                            &made->cases[made->case_count++], &given[i], error);
-        watch.total += FF_COUNT(METHODS) + (given[i] != NULL);
+        watch.total += FF_COUNT(METHODS) + 1 + (given[i] != NULL);
     }
     for (size_t i = 0; status == FF_OK && i < cases; i++)
         status = measure_case(&watch, &made->cases[i], given[i], error);

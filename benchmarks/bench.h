@@ -4,19 +4,25 @@
 
 #include "run/block.h"
 
-enum { FF_BENCH_MAX_METHODS = 8, FF_BENCH_TEXT_SIZE = 128 };
+enum { FF_BENCH_MAX_METHODS = 8, FF_BENCH_CURVE_POINTS = 3, FF_BENCH_TEXT_SIZE = 128 };
 
 /* Times are CPU seconds. What could not be measured is NaN. */
 typedef struct {
     const char *name, *label;
     uint64_t points;
-    double sigma_pb, error_pb;
+    double sigma_pb, error_pb, relative_spread;
     double cut_efficiency, unweighting_efficiency;
     double seconds_per_point, seconds_per_event;
     double stage_seconds[FF_STAGES]; /* a point; what they leave of the whole is "other" */
     uint64_t tuning_points;
     double tuning_seconds;
     double peak_memory_mb;
+    /* For a method whose error does not fall as one over the root of the time: runs of rising
+     * length. */
+    size_t curve_count;
+    struct {
+        double seconds, relative_error;
+    } curve[FF_BENCH_CURVE_POINTS];
     bool agrees;
     double pull;
 } ff_bench_row;

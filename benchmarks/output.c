@@ -6,18 +6,21 @@
 #include "base/number.h"
 #include "benchmarks/bench.h"
 
-enum { FORMAT_VERSION = 1, TIME_DIGITS = 4 };
+enum { FORMAT_VERSION = 3, TIME_DIGITS = 4 };
 
 static const char *const STAGE_NAMES[FF_STAGES + 1] = {"generate", "cuts", "density", "integrand",
                                                        "other"};
 
-static double relative_spread(const ff_bench_row *row) {
-    return row->error_pb / fabs(row->sigma_pb) * sqrt((double)row->points);
-}
-
+/* From a curve it is scaled from the run whose error is nearest. */
 static double seconds_to_permille(const ff_bench_row *row) {
-    const double spread = relative_spread(row);
-    return row->agrees ? spread * spread * 1e6 * row->seconds_per_point : NAN;
+    double seconds = row->seconds_per_point, error = row->relative_spread;
+    for (size_t k = 0; k < row->curve_count; k++) {
+        if (k == 0 || fabs(log(1e3 * row->curve[k].relative_error)) < fabs(log(1e3 * error))) {
+            seconds = row->curve[k].seconds;
+            error = row->curve[k].relative_error;
+        }
+    }
+    return row->agrees ? error * error * 1e6 * seconds : NAN;
 }
 
 static double events_per_second(const ff_bench_row *row) {
@@ -49,7 +52,7 @@ static void add_row(ff_json_builder *json, cJSON *methods, const ff_bench_row *r
     ff_json_add_count(json, object, "points", row->points);
     ff_json_add_bool(json, object, "agrees", row->agrees);
     add_rough(json, object, "pull", row->pull);
-    add_rough(json, object, "relative_spread", relative_spread(row));
+    add_rough(json, object, "relative_spread", row->relative_spread);
     add_rough(json, object, "cut_efficiency", row->cut_efficiency);
     add_rough(json, object, "unweighting_efficiency", row->unweighting_efficiency);
     add_rough(json, object, "seconds_per_point", row->seconds_per_point);
@@ -61,6 +64,12 @@ static void add_row(ff_json_builder *json, cJSON *methods, const ff_bench_row *r
     add_rough(json, object, "seconds_to_permille", seconds_to_permille(row));
     add_rough(json, object, "events_per_second", events_per_second(row));
     add_rough(json, object, "peak_memory_mb", row->peak_memory_mb);
+    cJSON *curve = row->curve_count ? ff_json_add_array(json, object, "curve") : NULL;
+    for (size_t k = 0; k < row->curve_count; k++) {
+        cJSON *point = ff_json_add_object(json, curve, NULL);
+        add_rough(json, point, "seconds", row->curve[k].seconds);
+        add_rough(json, point, "relative_error", row->curve[k].relative_error);
+    }
 }
 
 static void add_hardware(ff_json_builder *json, cJSON *root, const ff_hardware *hardware) {
@@ -121,7 +130,7 @@ static void put_answers(ff_buffer *text, const ff_bench_case *one) {
     for (size_t i = 0; i < one->row_count; i++) {
         const ff_bench_row *row = &one->rows[i];
         ff_buffer_printf(text, "  %-19s %#12.5g %#8.2g", row->label, row->sigma_pb, row->error_pb);
-        put_figure(text, 8, relative_spread(row));
+        put_figure(text, 8, row->relative_spread);
         put_figure(text, 8, row->cut_efficiency);
         put_figure(text, 9, row->unweighting_efficiency);
         put_figure(text, 9, events_per_second(row));

@@ -141,6 +141,7 @@ ff_status ff_bench_measure(ff_bench_sampler sampler, ff_bench_task task, ff_benc
 
     const double points = (double)row->points;
     row->error_pb = sqrt(total.variance);
+    row->relative_spread = row->error_pb / fabs(row->sigma_pb) * sqrt(points);
     row->cut_efficiency = total.passed / points;
     row->unweighting_efficiency = total.events / total.event_points;
     row->seconds_per_point = total.seconds / points;

@@ -16,20 +16,13 @@
 
 /* The run's integrand and machine, without its cut, its outputs and its messages. */
 static ff_options options_for_rows(const ff_options *run) {
-    return (ff_options){.threads = run->threads,
-                        .simd = run->simd,
-                        .interpret = run->interpret,
-                        .cluster = run->cluster,
-                        .precision = fmax(ROW_PRECISION, run->precision),
-                        .tuning_points = run->tuning_points,
-                        .method = run->method,
-                        .allow_plugin = run->allow_plugin,
-                        .integrand = run->integrand,
-                        .integrand_user = run->integrand_user,
-                        .factor = run->factor,
-                        .factor_user = run->factor_user,
-                        .on_interrupt = run->on_interrupt,
-                        .interrupt_user = run->interrupt_user};
+    ff_options options = ff_options_without_outputs(run);
+    ff_options_set_cut(&options, NULL, NULL);
+    options.has_seed = false;
+    options.objective = FF_OBJECTIVE_VARIANCE;
+    options.sequence = FF_SEQUENCE_RANDOM;
+    options.precision = fmax(ROW_PRECISION, run->precision);
+    return options;
 }
 
 /* Runs the card with its first `cuts` cuts, and replaces `last` by the tune for that. */
@@ -39,6 +32,7 @@ static ff_status run_row(const ff_result *result, size_t cuts, ff_options option
     card.name = (char[]){"card"}; /* a result holds no path */
     card.cut_count = cuts;
     card.histogram_count = card.variation_count = 0;
+    card.bias = NULL;
     ff_tune *tune;
     FF_TRY(ff_tuner_run(&card, *last, &options, (ff_tune_request){.for_this_run = true}, &tune,
                         error));

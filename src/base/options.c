@@ -31,6 +31,20 @@ ff_status ff_options_resolve(const ff_options *given, ff_options *options, ff_er
     return status;
 }
 
+ff_options ff_options_without_outputs(const ff_options *options) {
+    ff_options own = *options;
+    own.points = own.events = 0;
+    own.precision = 0;
+    own.weighted = own.cut_flow = false;
+    memset(own.event_files, 0, sizeof own.event_files);
+    own.pythia = own.checkpoint = NULL;
+    own.on_points = NULL;
+    own.on_events = NULL;
+    own.on_message = NULL;
+    own.on_progress = NULL;
+    return own;
+}
+
 ff_status ff_options_create(ff_options **options, ff_error *error) {
     ff_options defaults;
     *options = NULL;

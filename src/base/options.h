@@ -51,6 +51,10 @@ static inline bool ff_options_write_events(const ff_options *options) {
 /* A copy of `given` that owns nothing, or the defaults if it is NULL. */
 ff_status ff_options_resolve(const ff_options *given, ff_options *options, ff_error *error);
 
+/* A copy for a run of the library's own: with the same integrand, cuts and machine, but no stopping
+ * rule, files, messages or progress. */
+ff_options ff_options_without_outputs(const ff_options *options);
+
 void ff_say(const ff_options *options, ff_message_kind kind, const char *format, ...)
     FF_PRINTF(3, 4);
 void ff_say_progress(const ff_options *options, const char *stage, double fraction);

@@ -69,9 +69,11 @@ static ff_status text_without_tune(const ff_checkpoint *checkpoint, char **text,
                       &checkpoint->marks[format]);
     }
     ff_result_add_json(&out, root, "result", checkpoint->result);
-    if (checkpoint->result->replicates)
+    if (checkpoint->result->replicates) {
+        ff_json_add_count(&out, root, "replicate_count", checkpoint->result->replicate_count);
         ff_json_add_numbers(&out, root, "replicates", checkpoint->result->replicates,
                             ff_replicates_size(checkpoint->result));
+    }
     if (checkpoint->earlier)
         ff_result_add_json(&out, root, "earlier", checkpoint->earlier);
     return ff_json_finish(&out, text, error);
@@ -149,11 +151,16 @@ static ff_status read_version_2(ff_json root, ff_checkpoint *checkpoint, ff_erro
 }
 
 static ff_status read_replicates(ff_json root, ff_result *result, ff_error *error) {
-    FF_TRY(ff_replicates_start(result, error));
+    size_t count;
+    FF_TRY(ff_json_index(ff_json_get(root, "replicate_count"), 0, SIZE_MAX, &count, error));
+    if (count != FF_MANY_REPLICATES &&
+        (count != FF_FEW_REPLICATES || result->bin_count > 0 || result->card->variation_count > 0))
+        return ff_checkpoint_damaged(root.name, error);
+    FF_TRY(ff_replicates_start(result, count, error));
     FF_TRY(ff_json_numbers(ff_json_get(root, "replicates"), ff_replicates_size(result), -INFINITY,
                            INFINITY, result->replicates, error));
     double points = 0;
-    for (size_t r = 0; r < FF_REPLICATES; r++)
+    for (size_t r = 0; r < count; r++)
         points += result->replicates[r];
     return points == (double)result->points ? FF_OK : ff_checkpoint_damaged(root.name, error);
 }

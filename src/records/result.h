@@ -60,6 +60,7 @@ struct ff_result {
     /* The sums are in units of 2^exponent pb. It is 0 unless the powers of the weights would leave
      * the range of a double. */
     int exponent;
+    size_t replicate_count;
     double *replicates;        /* while a run of Sobol' points goes on; see replicates.h */
     ff_result_state *states;   /* one for each of the card's */
     ff_variation_sums *varied; /* see ff_result_varied_sums */

@@ -71,6 +71,7 @@ void ff_result_set_exponent(ff_result *result, int exponent) {
         result->bins[k] = ff_bin_shifted(result->bins[k], shift);
     for (size_t k = 0; k < result->bin_count; k++)
         result->support[k] = ff_bin_support_shifted(result->support[k], shift);
-    for (size_t k = FF_REPLICATES; result->replicates && k < ff_replicates_size(result); k++)
+    for (size_t k = ff_replicates_first_sum(result), size = ff_replicates_size(result); k < size;
+         k++)
         result->replicates[k] = ldexp(result->replicates[k], shift);
 }

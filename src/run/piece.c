@@ -57,7 +57,9 @@ static ff_status prepare(ff_worker *worker, const ff_task *task, ff_error *error
         !zeroed(&worker->sections[FF_SECTION_VARIED],
                 plan->count * variation_count(task) * sizeof(ff_variation_sums)) ||
         !zeroed(&worker->sections[FF_SECTION_BRANCHES],
-                plan->branch_count * sizeof(ff_branch_sums)))
+                plan->branch_count * sizeof(ff_branch_sums)) ||
+        !zeroed(&worker->sections[FF_SECTION_DRAWN],
+                task->replicates ? plan->branch_count * sizeof(double) : 0))
         return FF_FAIL_MEMORY(error);
     return FF_OK;
 }
@@ -144,6 +146,7 @@ typedef struct {
     ff_sums *sums;
     ff_variation_sums *varied;
     ff_branch_sums *branches;
+    double *drawn; /* by each branch */
 } stratum_sums;
 
 /* Adds a block to a stratum that has drawn `done` points so far. */
@@ -157,15 +160,20 @@ static void add_block(stratum_sums to, size_t done, const ff_block *block, doubl
                        scale * (double)block->drawn, block->variation_count);
 }
 
-/* Draws `count` points for a stratum that has drawn `done` for piece `index`. */
-static ff_status draw_block(ff_block *block, const ff_draw *draw, uint64_t index, size_t done,
-                            size_t count, ff_error *error) {
+/* Draws `count` Sobol' points for a stratum that has drawn `done` for piece `index`. */
+static ff_status draw_evenly(ff_block *block, const ff_task *task, const ff_draw *draw,
+                             uint64_t index, size_t done, size_t count, double *drawn,
+                             ff_error *error) {
     const ff_stratum *stratum = draw->stratum;
-    if (!stratum->sobol)
-        return ff_block_fill(block, stratum->source, draw->stream, draw->number, count, error);
-    const ff_sobol_place place = {index % FF_REPLICATES,
-                                  index / FF_REPLICATES * stratum->points + done};
+    const ff_sobol_place place = {(uint32_t)(index % task->replicates),
+                                  index / task->replicates * stratum->points + done};
     ff_sobol_pick(stratum->sobol, draw->stream, place, draw->number, count, block->draws);
+    const unsigned *branch = block->draws->branch;
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && branch[end] == branch[first])
+            end++;
+        drawn[branch[first]] += draw->scale * (double)(end - first);
+    }
     return ff_block_replay(block, stratum->source, count, error);
 }
 
@@ -191,7 +199,10 @@ static ff_status do_stratum(ff_worker *worker, const ff_task *task, uint64_t ind
         ldexp(task->plan->ceiling, -task->exponent) / (double)stratum->member_count;
     for (size_t done = 0; done < points; draw->number++) {
         const size_t count = points - done < FF_BLOCK ? points - done : FF_BLOCK;
-        FF_TRY(draw_block(worker->block, draw, index, done, count, error));
+        FF_TRY(task->replicates
+                   ? draw_evenly(worker->block, task, draw, index, done, count, to.drawn, error)
+                   : ff_block_fill(worker->block, stratum->source, draw->stream, draw->number,
+                                   count, error));
         if (worker->bias)
             FF_TRY(find_bias(worker, draw, task->plan->ceiling, error));
         if (task->events)
@@ -214,7 +225,8 @@ static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t inde
     const ff_plan *plan = task->plan;
     stratum_sums to = {.sums = (void *)worker->sections[FF_SECTION_SUMS].data,
                        .varied = (void *)worker->sections[FF_SECTION_VARIED].data,
-                       .branches = (void *)worker->sections[FF_SECTION_BRANCHES].data};
+                       .branches = (void *)worker->sections[FF_SECTION_BRANCHES].data,
+                       .drawn = (void *)worker->sections[FF_SECTION_DRAWN].data};
     ff_draw draw = {.stream = {.seed = task->seed, .purpose = task->purpose}, .bias = worker->bias};
     for (size_t k = 0; k < plan->count; k++) {
         const size_t part = ff_plan_part(plan, k, points);
@@ -228,6 +240,7 @@ static ff_status do_strata(ff_worker *worker, const ff_task *task, uint64_t inde
         to.sums++;
         to.varied += variation_count(task);
         to.branches += draw.stratum->tune->mixture.count;
+        to.drawn += task->replicates ? draw.stratum->tune->mixture.count : 0;
     }
     return FF_OK;
 }
@@ -294,11 +307,20 @@ bool ff_piece_changes_unit(const ff_piece *piece, ff_result *result) {
 }
 
 static void add_to_replicate(const ff_piece *piece, const ff_plan *plan, ff_result *result) {
-    const size_t own = piece->index % FF_REPLICATES;
+    const size_t own = piece->index % result->replicate_count;
     const ff_sums *sums = piece->data[FF_SECTION_SUMS];
     const ff_variation_sums *varied = piece->data[FF_SECTION_VARIED];
     const ff_bin_entry *entries = piece->data[FF_SECTION_BINS];
     result->replicates[own] += (double)piece->points;
+    if (ff_replicates_by_branch(result)) {
+        const ff_branch_sums *branches = piece->data[FF_SECTION_BRANCHES];
+        const double *drawn = piece->data[FF_SECTION_DRAWN];
+        for (size_t b = 0; b < plan->branch_count; b++) {
+            ff_replicates_row(result, 1 + b)[own] += drawn[b];
+            ff_replicates_row(result, 1 + plan->branch_count + b)[own] += branches[b].sum;
+        }
+        return;
+    }
     for (size_t k = 0; k < plan->count; k++) {
         const size_t state = plan->strata[k].members[0].state;
         ff_replicates_of_state(result, state, 0)[own] += sums[k].sum;

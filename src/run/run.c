@@ -197,6 +197,7 @@ static ff_status run_pieces(run_state *run, ff_error *error) {
                           .seed = at->result->seeds[0],
                           .purpose = FF_PURPOSE_PRODUCTION,
                           .points = ff_start_points(at),
+                          .replicates = at->result->replicate_count,
                           .variations = true,
                           .histograms = at->result->bin_count > 0,
                           .events = ff_request_has_events(&at->request),

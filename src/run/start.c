@@ -139,9 +139,11 @@ ff_status ff_start(const ff_plan *plan, const ff_options *options, ff_checkpoint
         status = place(plan, options->checkpoint, &fresh, at, error);
     }
     *goes_on = fresh != NULL;
-    if (status == FF_OK && !*goes_on && !at->earlier &&
-        ff_request_takes_sobol(&at->request, options, plan))
-        status = ff_replicates_start(at->result, error);
+    if (status == FF_OK && !*goes_on && !at->earlier) {
+        const size_t replicates = ff_replicates_for(at->result);
+        if (ff_request_takes_sobol(&at->request, options, plan, replicates))
+            status = ff_replicates_start(at->result, replicates, error);
+    }
     ff_result_free(fresh);
     return ff_cluster_agree(options->cluster, status, error);
 }

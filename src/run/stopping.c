@@ -18,9 +18,9 @@
 #define TUNE_FLOOR 0.8
 /* Sobol' points need fewer than the tune foresees. They must draw as many as it was measured on. */
 #define SOBOL_FLOOR 0x1p18
-/* They pay from about so many points of one state on. Their replicates take memory and room in a
- * checkpoint, so unasked they keep no more than so many numbers. */
-#define SOBOL_PAYS_FROM 0x1p20
+/* They pay once a replicate has about so many points of one state. Replicates take memory and room
+ * in a checkpoint, so unasked they keep no more than so many numbers. */
+#define SOBOL_PAYS_FROM 0x1p15
 #define MOST_REPLICATE_NUMBERS 0x1p20
 /* A run whose variance rests on a few points goes on to at most this many times its length. */
 #define MOST_OVERTIME 2.0
@@ -99,20 +99,20 @@ static double points_for(const ff_plan *plan, double precision) {
 }
 
 bool ff_request_takes_sobol(const ff_request *request, const ff_options *options,
-                            const ff_plan *plan) {
+                            const ff_plan *plan, size_t replicates) {
     if (options->sequence != FF_SEQUENCE_AUTO)
         return options->sequence == FF_SEQUENCE_SOBOL;
     const ff_card *card = plan->tune->card;
     const size_t sums = (1 + card->variation_count) * (card->state_count + ff_card_bin_count(card));
     if (ff_request_has_events(request) || options->on_points ||
-        (double)sums * FF_REPLICATES > MOST_REPLICATE_NUMBERS)
+        (double)(sums * replicates) > MOST_REPLICATE_NUMBERS)
         return false;
     const double points =
         request->points > 0 ? (double)request->points : points_for(plan, request->precision);
     double typical_share = 0;
     for (size_t k = 0; k < plan->count; k++)
         typical_share += squared((double)plan->strata[k].points / (double)plan->piece_points);
-    return typical_share * points >= SOBOL_PAYS_FROM;
+    return typical_share * points >= SOBOL_PAYS_FROM * (double)replicates;
 }
 
 /* Whether all but the first `bits` binary digits of `count` are 0. */
@@ -120,13 +120,15 @@ static bool is_round(uint64_t count, unsigned bits) {
     return count / (count & -count) >> bits == 0;
 }
 
-/* Replicates are judged when all are equally long, and only four times an octave: a run that looked
- * all the time would stop whenever their scatter happened to be low. Bins take time to look at. */
+/* Replicates are judged when all are equally long, and only a few times an octave: a run that
+ * looked all the time would stop whenever their scatter happened to be low. Bins take time to look
+ * at. */
 bool ff_stopping_is_due(const ff_request *request, const ff_result *result, uint64_t pieces) {
     if (request->precision == 0)
         return true;
     if (result->replicates)
-        return pieces % FF_REPLICATES == 0 && is_round(pieces, 3);
+        return pieces % result->replicate_count == 0 &&
+               is_round(pieces, ff_replicates_by_branch(result) ? 4 : 3);
     return !ff_card_has_precise_bins(result->card) || is_round(pieces, 5);
 }
 

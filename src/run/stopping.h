@@ -15,9 +15,9 @@ bool ff_request_has_events(const ff_request *request);
 /* The precision of a run that names no rule. */
 #define FF_DEFAULT_PRECISION 1e-3
 
-/* Whether a run that begins is to take Sobol' points. */
+/* Whether a run that begins is to take Sobol' points, in so many replicates. */
 bool ff_request_takes_sobol(const ff_request *request, const ff_options *options,
-                            const ff_plan *plan);
+                            const ff_plan *plan, size_t replicates);
 
 /* Whether a run is to be judged after so many pieces. Between those times it cannot end. */
 bool ff_stopping_is_due(const ff_request *request, const ff_result *result, uint64_t pieces);

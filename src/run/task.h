@@ -10,8 +10,9 @@ typedef struct {
     const ff_plan *plan;
     uint64_t seed;
     ff_purpose purpose;
-    uint64_t points; /* of the whole run; 0 if it has no set end */
-    int exponent;    /* of the unit of the sums; see ff_result */
+    uint64_t points;   /* of the whole run; 0 if it has no set end */
+    size_t replicates; /* of Sobol' points; 0 for random ones */
+    int exponent;      /* of the unit of the sums; see ff_result */
     bool variations, histograms, events, hand_out;
     bool event_arrays; /* for the options' ff_events_fn */
     bool writes[FF_EVENT_FORMATS];
@@ -36,6 +37,7 @@ typedef enum {
     FF_SECTION_SUMS,         /* ff_sums, for each stratum */
     FF_SECTION_VARIED,       /* ff_variation_sums, stratum after stratum */
     FF_SECTION_BRANCHES,     /* ff_branch_sums, stratum after stratum */
+    FF_SECTION_DRAWN,        /* with Sobol' points, a double for each branch: its points, scaled */
     FF_SECTION_BINS,         /* ff_bin_entry */
     FF_SECTION_SUPPORT,      /* ff_support_entry */
     FF_SECTION_EVENTS,       /* ff_piece_event, by slot */

@@ -73,13 +73,13 @@ static void every_method_finds_the_reference_value(void **state) {
     cJSON *tree = run_bench(path, NULL, options);
 
     assert_string_equal(string(tree, "format"), "fourfold-bench");
-    assert_near(number(tree, "version"), 1, 0);
+    assert_near(number(tree, "version"), 3, 0);
     assert_true(number(cJSON_GetObjectItem(tree, "hardware"), "cores") >= 1);
     assert_string_equal(string(case_of(tree, 0), "name"), "frozen");
     const cJSON *rows = cJSON_GetObjectItem(case_of(tree, 0), "methods");
     static const char *const names[] = {"untuned", "p",     "p-a-b", "kleiss-pittau",
                                         "nlopt",   "vegas", "given"};
-    assert_int_equal(cJSON_GetArraySize(rows), 7);
+    assert_int_equal(cJSON_GetArraySize(rows), 8);
     double spread[7];
     for (int i = 0; i < 7; i++) {
         const cJSON *row = cJSON_GetArrayItem(rows, i);
@@ -89,6 +89,16 @@ static void every_method_finds_the_reference_value(void **state) {
     }
     for (int i = 1; i < 4; i++)
         assert_below(spread[i], spread[i - 1]);
+
+    const cJSON *sobol = cJSON_GetArrayItem(rows, 7), *curve = cJSON_GetObjectItem(sobol, "curve");
+    const double reached = number(sobol, "error_pb") / number(sobol, "sigma_pb");
+    assert_string_equal(string(sobol, "name"), "sobol");
+    assert_near(number(sobol, "sigma_pb"), 0.653794, 4 * hypot(number(sobol, "error_pb"), 1e-4));
+    assert_near(number(sobol, "relative_spread") / spread[4], 1, 0.2);
+    assert_below(reached, spread[4] / sqrt(number(sobol, "points")));
+    assert_near(number(cJSON_GetArrayItem(curve, 2), "relative_error") / reached, 1, 1e-3);
+    assert_below(2.5 * reached, number(cJSON_GetArrayItem(curve, 0), "relative_error"));
+    assert_true(cJSON_IsNull(cJSON_GetObjectItem(sobol, "events_per_second")));
     cJSON_Delete(tree);
     ff_tune_free(tune);
     ff_card_free(card);
@@ -108,7 +118,7 @@ static void an_inclusive_sample_counts_each_state(void **state) {
     /* The massless volume over the flux, in pb: two whole states, a quarter, and one too heavy. */
     const double volume = pow(M_PI / 2, 3) * 1e4 / 12 / pow(2 * M_PI, 8);
     const cJSON *rows = cJSON_GetObjectItem(case_of(tree, 0), "methods");
-    assert_int_equal(cJSON_GetArraySize(rows), 6);
+    assert_int_equal(cJSON_GetArraySize(rows), 7);
     for (int i = 0; i < 6; i++)
         check_row(cJSON_GetArrayItem(rows, i), 2.25 * volume / 200 * 0.3893794e9, 0.03);
     cJSON_Delete(tree);
@@ -130,7 +140,6 @@ static void the_standard_cases_are_the_example_cards(void **state) {
         assert_ok(ff_card_read(paths[i], NULL, 0, &card, &error));
         assert_ok(ff_card_json(card, &text, &error));
         cJSON *expected = cJSON_Parse(text);
-        cJSON_DeleteItemFromObject(expected, "comment");
         assert_true(cJSON_Compare(cJSON_GetObjectItem(case_of(tree, i), "card"), expected, 1));
         cJSON_Delete(expected);
         ff_text_free(text);

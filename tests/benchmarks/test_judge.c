@@ -50,6 +50,7 @@ static void a_flagged_method_has_no_speed(void **state) {
                                 .points = 10000,
                                 .sigma_pb = 2,
                                 .error_pb = 0.01,
+                                .relative_spread = 0.5,
                                 .seconds_per_point = 1e-6,
                                 .seconds_per_event = 4e-6};
     ff_bench_case one = {.name = "case", .row_count = 3, .rows = {right, right, right}};
@@ -81,13 +82,17 @@ static void a_flagged_method_has_no_speed(void **state) {
     ff_card_free(one.card);
 }
 
-static void a_file_of_version_1_still_opens(void **state) {
+static void files_of_each_version_open(void **state) {
     (void)state;
     ff_error error;
-    const char *path = DATA_PATH("bench_v1.json");
+    const char *const paths[] = {DATA_PATH("bench_v1.json"), DATA_PATH("bench_v3.json"),
+                                 DATA_PATH("scan_v3.json")};
     char *page = NULL;
-    assert_ok(ff_report_html(&path, 1, &page, &error));
+    assert_ok(ff_report_html(paths, 1, &page, &error));
     assert_contains(page, "GSL VEGAS");
+    ff_text_free(page);
+    assert_ok(ff_report_html(paths + 1, 2, &page, &error));
+    assert_contains(page, "full, Sobol");
     ff_text_free(page);
 }
 
@@ -98,7 +103,7 @@ int main(void) {
         cmocka_unit_test(a_tie_goes_to_the_larger_answer),
         cmocka_unit_test(finding_nothing_is_no_answer),
         cmocka_unit_test(a_flagged_method_has_no_speed),
-        cmocka_unit_test(a_file_of_version_1_still_opens),
+        cmocka_unit_test(files_of_each_version_open),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

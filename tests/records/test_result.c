@@ -72,6 +72,24 @@ static void opens_version_2_from_memory_and_derives_the_same_figures(void **stat
     ff_result_free(result);
 }
 
+/* The sample is of Sobol' points, with a variation and a histogram of two axes. */
+static void opens_version_3_and_writes_the_same_figures(void **state) {
+    (void)state;
+    ff_error error;
+    ff_result *result;
+    assert_ok(ff_result_read(DATA_PATH("result_v3.json"), &result, &error));
+    cJSON *file = runs_parse(scratch_read(DATA_PATH("result_v3.json"))),
+          *written = runs_json(result);
+    static const char *const members[] = {"sigma_pb", "error_pb",   "relative_spread", "sequence",
+                                          "states",   "histograms", "variations"};
+    for (size_t k = 0; k < FF_COUNT(members); k++)
+        assert_true(cJSON_Compare(runs_at(file, "%s", members[k]),
+                                  runs_at(written, "%s", members[k]), true));
+    cJSON_Delete(file);
+    cJSON_Delete(written);
+    ff_result_free(result);
+}
+
 static void opens_a_checkpoint_of_version_1(void **state) {
     (void)state;
     ff_error error;
@@ -130,9 +148,21 @@ static void shows_two_digits_of_the_error_in_a_fitting_unit(void **state) {
         assert_string_equal(ff_measurement_text(cases[k].value, text), cases[k].text);
 }
 
+static void a_column_keeps_to_one_unit(void **state) {
+    (void)state;
+    char text[FF_MEASUREMENT_SIZE];
+    assert_string_equal(ff_column_text((ff_measurement){3.2e-6, 1.1e-8}, 2e-3, text),
+                        "0.003200 +- 0.000011 fb");
+    assert_string_equal(ff_column_text((ff_measurement){3.2e-12, 1.1e-14}, 2e-3, text),
+                        "(3.200 +- 0.011)e-9 fb");
+    assert_string_equal(ff_column_text((ff_measurement){0, 0}, 2e-3, text), "0 fb");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(opens_a_result_of_version_1),
+        cmocka_unit_test(opens_version_3_and_writes_the_same_figures),
+        cmocka_unit_test(a_column_keeps_to_one_unit),
         cmocka_unit_test(opens_version_2_from_memory_and_derives_the_same_figures),
         cmocka_unit_test(opens_a_checkpoint_of_version_1),
         cmocka_unit_test(refuses_a_newer_or_damaged_result),

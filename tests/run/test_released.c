@@ -247,6 +247,23 @@ static void a_checkpoint_of_version_2_resumes_from_the_tune_that_it_holds(void *
     ff_result_free(result);
 }
 
+static void a_checkpoint_of_version_3_goes_on_with_its_replicates(void **state) {
+    (void)state;
+    ff_error error;
+    ff_result *result;
+    ff_options options = take_sample("checkpoint_v3.json " CHECKPOINT);
+    options.points = 200000;
+    ff_checkpoint saved = read_checkpoint();
+    assert_in_range(saved.result->points, 1, options.points - 1);
+    ff_checkpoint_release(&saved);
+    assert_ok(ff_run_card(card, &options, &result, &error));
+    const ff_totals totals = ff_result_totals(result);
+    assert_int_equal(result->points, options.points);
+    runs_assert_reference("cc10", totals.sigma, totals.error);
+    assert_below(totals.error, 0.8 * totals.plain_error);
+    ff_result_free(result);
+}
+
 static void parts_that_disagree_get_a_warning(void **state) {
     (void)state;
     /* As if the old tune had missed a tenth of the cross section. */
@@ -282,6 +299,7 @@ int main(void) {
         cmocka_unit_test(an_interrupted_run_gets_its_precision),
         cmocka_unit_test(runs_from_cards_get_exactly_their_points),
         cmocka_unit_test(a_checkpoint_of_version_2_resumes_from_the_tune_that_it_holds),
+        cmocka_unit_test(a_checkpoint_of_version_3_goes_on_with_its_replicates),
         cmocka_unit_test(parts_that_disagree_get_a_warning),
         cmocka_unit_test(a_refusal_leaves_the_old_files_as_they_were),
     };

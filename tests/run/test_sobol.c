@@ -10,7 +10,7 @@
 #include "sampler/sobol.h"
 #include "support/scratch.h"
 
-enum { BINS = 8, ROUND = FF_REPLICATES * FF_BLOCK };
+enum { BINS = 8, ROUND = FF_MANY_REPLICATES * FF_BLOCK };
 
 #define FULL_CARD                                                                                  \
     "{\"final_states\": [\"mu- vm~ u d~\", \"mu- vm~ c s~\"], \"sqrt_s\": 190, "                   \
@@ -221,8 +221,52 @@ static void errors_are_those_of_the_scatter(void **state) {
     ff_result_free(merged);
 }
 
+/* Eight equal copies of each branch, so that the tune has many whatever the tuner does. */
+static ff_tune *with_many_branches(const char *card) {
+    ff_error error;
+    ff_tune *tune = runs_tune(card, NULL);
+    for (size_t k = 0; k < tune->card->state_count; k++) {
+        ff_mixture *mixture = &tune->states[k].mixture;
+        for (size_t b = 0, count = mixture->count; b < 7 * count; b++)
+            assert_ok(ff_mixture_add(mixture, &mixture->branches[b % count], &error));
+    }
+    return tune;
+}
+
 static int count_down(void *user) {
     return (*(int *)user)-- == 0;
+}
+
+/* With no bins or variations, the error comes from each branch's scatter among fewer replicates.
+ * The width of 150 pulls is 1 +- 0.06. */
+static void errors_by_branch_are_those_of_the_scatter(void **state) {
+    (void)state;
+    enum { RUNS = 150, POINTS = 2 * FF_FEW_REPLICATES * FF_BLOCK };
+    ff_error error;
+    ff_tune *tune = with_many_branches(
+        RUNS_FLAT ", \"cuts\": [{\"of\": \"u\", \"abs_cos_theta\": {\"max\": 0.9}}]}");
+    double pulls = 0;
+    ff_result *result = NULL, *resumed;
+    ff_options options;
+    for (size_t k = 0; k < RUNS; k++) {
+        ff_result_free(result);
+        options = sobol(200 + k, POINTS);
+        result = runs_run(tune, &options);
+        const ff_totals totals = ff_result_totals(result);
+        assert_true(totals.error != totals.plain_error);
+        pulls += pow((totals.sigma - 0.9 * runs_flat_pb()) / totals.error, 2) / RUNS;
+    }
+    assert_near(sqrt(pulls), 1, 0.2);
+
+    options.checkpoint = "branches.checkpoint";
+    ff_options_on_interrupt(&options, count_down, &(int){11});
+    assert_int_equal(ff_run(tune, &options, &resumed, &error), FF_INTERRUPTED);
+    ff_result_free(resumed);
+    resumed = runs_run(tune, &options);
+    runs_assert_same(resumed, result);
+    ff_result_free(resumed);
+    ff_result_free(result);
+    ff_tune_free(tune);
 }
 
 static void threads_paths_and_interrupts_leave_the_bits(void **state) {
@@ -237,7 +281,7 @@ static void threads_paths_and_interrupts_leave_the_bits(void **state) {
     options.checkpoint = "sobol.checkpoint";
     for (int k = 0; k < 2; k++) {
         /* First before every replicate has points, and then after. */
-        int pieces = k == 0 ? 5 : FF_REPLICATES + 9;
+        int pieces = k == 0 ? 5 : FF_MANY_REPLICATES + 9;
         ff_options_on_interrupt(&options, count_down, &pieces);
         assert_int_equal(ff_run(full, &options, &part, &error), FF_INTERRUPTED);
         const ff_totals totals = ff_result_totals(part);
@@ -312,7 +356,7 @@ static ff_sequence chosen_for(ff_options options) {
 static void are_chosen_for_long_runs_without_events(void **state) {
     (void)state;
     ff_options options = runs_options(7);
-    options.precision = 1e-3;
+    options.precision = 3e-3;
     assert_int_equal(chosen_for(options), FF_SEQUENCE_RANDOM);
     options.precision = 1e-5;
     assert_int_equal(chosen_for(options), FF_SEQUENCE_SOBOL);
@@ -339,6 +383,7 @@ int main(void) {
         cmocka_unit_test(the_error_is_below_that_of_random_points),
         cmocka_unit_test(enlarged_limits_give_the_volume),
         cmocka_unit_test(errors_are_those_of_the_scatter),
+        cmocka_unit_test(errors_by_branch_are_those_of_the_scatter),
         cmocka_unit_test(threads_paths_and_interrupts_leave_the_bits),
         cmocka_unit_test(merges_with_random_points),
         cmocka_unit_test(are_chosen_for_long_runs_without_events),
