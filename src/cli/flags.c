@@ -156,7 +156,7 @@ const cli_flag cli_flags[FLAG_COUNT] = {
     [FLAG_CUT_FLOW] = {"--cut-flow", NULL, "give the cross section after each cut in turn", NO_FILE,
                        NULL},
     [FLAG_CSV] = {"--csv", "FILE", "write the table as CSV", OUTPUT_FILE, NULL},
-    [FLAG_CARD] = {"--card", "CARD", "check the tune against CARD, and take its histograms",
+    [FLAG_CARD] = {"--card", "CARD", "take the histograms, variations and bias of CARD",
                    INPUT_FILE, NULL},
     [FLAG_CHECKPOINT] = {"--checkpoint", "FILE", "save progress here, and resume from it",
                          OUTPUT_FILE, set_checkpoint},

@@ -12,6 +12,9 @@
 #define MOST_OVERWEIGHT_SHARE 0.01
 #define MOST_UNSEEN_SHARE 1e-3
 
+/* `run --points` is another flag, and a tune stops early unless it is told how far to go. */
+#define MORE_TUNING "more points, as in `fourfold tune --points 3e7`"
+
 typedef void (*check)(const ff_result *result, const ff_totals *totals, ff_buffer *warning);
 
 static void nonfinite(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
@@ -61,8 +64,8 @@ static void above_tune(const ff_result *result, const ff_totals *totals, ff_buff
                          "has missed a region, or was %s, and compare the cross sections",
                          found, expected,
                          user_code ? "made without this run's own functions; tune again with them "
-                                     "and with more points"
-                                   : "edited; tune again with more --points");
+                                     "and with " MORE_TUNING
+                                   : "edited; tune again with " MORE_TUNING);
 }
 
 static void unseen_region(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
@@ -70,7 +73,7 @@ static void unseen_region(const ff_result *result, const ff_totals *totals, ff_b
         ff_buffer_printf(warning,
                          "a region of up to %.2g pb may have escaped the tuner's search, since the "
                          "cuts keep so little of what it can see; state the cut in the card, or "
-                         "limits that enclose it, or tune with more points",
+                         "limits that enclose it, or tune with " MORE_TUNING,
                          result->unseen_pb);
 }
 
@@ -100,7 +103,7 @@ static void overweight(const ff_result *result, const ff_totals *totals, ff_buff
         ff_buffer_printf(warning,
                          "%" PRIu64 " events lie above the ceiling, and their excess is %.2g%% of "
                          "the cross section; use the events' weights, or tune again with "
-                         "--objective unweighting",
+                         "--objective unweighting and " MORE_TUNING,
                          result->events.overweight, 100 * share);
 }
 

@@ -13,7 +13,7 @@ static void every_flag_is_in_the_help_and_the_manual(void **state) {
     (void)state;
     static const char *const commands[] = {"check",  "tune",  "run", "scan", "merge",
                                            "report", "bench", "me",  "list"};
-    char *manual = scratch_read(FF_SOURCE_DIR "/docs/commands.md");
+    char *manual = scratch_read(FF_SOURCE_DIR "/docs/running.md");
     char *page = strdup(program_expect(0, "tr -d '\\\\' <'" FF_SOURCE_DIR "/docs/fourfold.1'").out);
     for (size_t i = 0; i < FF_COUNT(commands); i++) {
         assert_contains(program_expect(0, "fourfold --help").out, commands[i]);
