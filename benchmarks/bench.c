@@ -1,13 +1,12 @@
 /* The benchmark: tunes each case by each method, on one thread, and measures what was frozen. All
  * the inputs are read before the first is measured, so that a mistyped path costs no time. */
-#include "benchmarks/bench.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
 #include "benchmarks/machine.h"
+#include "benchmarks/measured.h"
 #include "benchmarks/sample.h"
 #include "benchmarks/sobol_row.h"
 #include "tuning/tuner.h"

@@ -6,7 +6,7 @@
  * goes to the larger answer, since missing a region lowers it. */
 #include <math.h>
 
-#include "benchmarks/bench.h"
+#include "benchmarks/measured.h"
 
 static const double TOLERANCE = 4; /* standard errors */
 

@@ -2,7 +2,7 @@
 #ifndef FF_BENCHMARKS_MACHINE_H
 #define FF_BENCHMARKS_MACHINE_H
 
-#include "benchmarks/bench.h"
+#include "benchmarks/measured.h"
 
 void ff_hardware_describe(ff_simd simd, ff_hardware *hardware);
 

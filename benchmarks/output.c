@@ -4,7 +4,7 @@
 
 #include "base/json.h"
 #include "base/number.h"
-#include "benchmarks/bench.h"
+#include "benchmarks/measured.h"
 
 enum { FORMAT_VERSION = 3, TIME_DIGITS = 4 };
 

@@ -3,7 +3,7 @@
 #define FF_BENCHMARKS_SAMPLE_H
 
 #include "base/buffer.h"
-#include "benchmarks/bench.h"
+#include "benchmarks/measured.h"
 #include "records/tune.h"
 
 /* Starts as {0}. */

@@ -1,4 +1,4 @@
-/* Growing byte buffers, and formatting that ignores the host program's locale. */
+/* Growing byte buffers. */
 #ifndef FF_BASE_BUFFER_H
 #define FF_BASE_BUFFER_H
 
@@ -25,10 +25,6 @@ void ff_buffer_printf(ff_buffer *buffer, const char *format, ...) FF_PRINTF(2, 3
 /* Hands the contents to the caller as a string, and leaves the buffer empty. */
 ff_status ff_buffer_finish(ff_buffer *buffer, char **text, ff_error *error);
 void ff_buffer_release(ff_buffer *buffer);
-
-/* snprintf and vsnprintf in the C locale. */
-int ff_format(char *text, size_t size, const char *format, ...) FF_PRINTF(3, 4);
-int ff_vformat(char *text, size_t size, const char *format, va_list arguments) FF_PRINTF(3, 0);
 
 enum { FF_CACHE_LINE = 64 };
 

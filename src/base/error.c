@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/buffer.h"
-
 void ff_error_vset(ff_error *error, ff_status status, const char *format, va_list arguments) {
     if (!error)
         return;

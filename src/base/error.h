@@ -4,10 +4,10 @@
 
 #include <stdarg.h>
 
+#include "base/format.h"
 #include "base/guarded_calls.h"
 #include "fourfold.h"
 
-#define FF_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 #define FF_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 void ff_error_set(ff_error *error, ff_status status, const char *format, ...) FF_PRINTF(3, 4);

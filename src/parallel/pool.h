@@ -3,7 +3,7 @@
 #ifndef FF_PARALLEL_POOL_H
 #define FF_PARALLEL_POOL_H
 
-#include "parallel/team.h"
+#include "parallel/job.h"
 
 typedef struct ff_pool ff_pool;
 

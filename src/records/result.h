@@ -1,5 +1,5 @@
-/* A result in memory. It holds raw sums alone, so that results can be added; estimator.h derives
- * from them every figure that people read. */
+/* A result in memory. It holds raw sums alone, so that results can be added; every figure that
+ * people read is derived from them. */
 #ifndef FF_RECORDS_RESULT_H
 #define FF_RECORDS_RESULT_H
 
@@ -77,6 +77,31 @@ struct ff_result {
     uint64_t threads, ranks;
     double cpu_seconds, wall_seconds;
 };
+
+typedef struct {
+    double sigma, error, mean_abs, max_abs, excess, near_pole; /* in pb */
+    double plain_error;               /* what the error would be if the points were independent */
+    double sample_error;              /* that from the points alone, however few they are */
+    double tune_error, tune_mean_abs; /* what the tune expected for these points */
+    double variance_points;           /* how many equal deviations would give the variance */
+    uint64_t passed, nonzero, nonfinite;
+} ff_totals;
+
+ff_totals ff_result_totals(const ff_result *result);
+ff_measurement ff_result_of_state(const ff_result *result, size_t state);
+ff_measurement ff_result_of_bin(const ff_result *result, size_t bin);
+
+/* A variation's cross section, and its ratio to the main one. Both come from the same points, so
+ * the ratio's error has their covariance in it. Where the main one is 0, so is the ratio. */
+typedef struct {
+    ff_measurement value;
+    double ratio, ratio_error;
+    double plain_error, mean_abs, variance_points; /* as in ff_totals; 0 for a bin */
+} ff_varied;
+
+ff_varied ff_result_varied(const ff_result *result, size_t variation);
+ff_varied ff_result_varied_state(const ff_result *result, size_t variation, size_t state);
+ff_varied ff_result_varied_bin(const ff_result *result, size_t variation, size_t bin);
 
 /* "random", "sobol" or "mixed". */
 ff_names ff_sequence_names(void);

@@ -1,4 +1,6 @@
 /* Builds the tables for Sobol' points, and shares a block's points among the branches. */
+#include "sampler/sobol.h"
+
 #include <math.h>
 
 #include "base/buffer.h"

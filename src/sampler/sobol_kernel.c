@@ -31,7 +31,7 @@ FF_INLINE uint32_t scrambled(uint32_t x, uint32_t offset, uint32_t odd_factor) {
 /* The points go in the order of the Gray code, in which each differs from the last by one
  * direction number. After 2^32 of them the sequence starts again with another scramble, so the
  * `count` points must not pass such a number. */
-static void coordinates(const ff_sobol *sobol, unsigned branch, const ff_scramble *scramble,
+static void coordinates(const struct ff_sobol *sobol, unsigned branch, const ff_scramble *scramble,
                         uint64_t first, size_t count, uint32_t out[restrict][FF_SOBOL_LANES]) {
     const uint32_t sequence = mixed((uint32_t)(first >> FF_SOBOL_BITS) * FF_MAX_BRANCHES + branch);
     uint32_t offset[FF_SOBOL_LANES], factor[FF_SOBOL_LANES], point[FF_SOBOL_LANES] = {0};
@@ -68,7 +68,7 @@ FF_INLINE double pick_at(ff_sobol_factor factor, uint32_t x) {
     return (double)(int)cell + ((double)(x - from) + 0.5) / (double)(factor.edges[cell + 1] - from);
 }
 
-void FF_KERNEL(ff_sobol_points)(const ff_sobol *sobol, const ff_sobol_branch *branch,
+void FF_KERNEL(ff_sobol_points)(const struct ff_sobol *sobol, const ff_sobol_branch *branch,
                                 const ff_scramble *scramble, uint64_t first, size_t count,
                                 size_t at, ff_draws *draws) {
     const size_t slots = sobol->sampler->slots;

@@ -3,7 +3,6 @@
 #define FF_SAMPLER_SOBOL_TABLES_H
 
 #include "sampler/compiled.h"
-#include "sampler/sobol.h"
 
 /* A point's coordinates lie side by side in one vector, which has lanes to spare. */
 enum { FF_SOBOL_LANES = 16, FF_SOBOL_BITS = 32 };
@@ -40,7 +39,7 @@ typedef struct {
 
 /* Writes points `first` to `first + count - 1` of a branch's sequence into `draws`, from `at`. */
 FF_KERNEL_DECLARE(void, ff_sobol_points,
-                  (const ff_sobol *sobol, const ff_sobol_branch *branch,
+                  (const struct ff_sobol *sobol, const ff_sobol_branch *branch,
                    const ff_scramble *scramble, uint64_t first, size_t count, size_t at,
                    ff_draws *draws));
 

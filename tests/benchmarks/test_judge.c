@@ -2,7 +2,7 @@
 #include <cjson/cJSON.h>
 #include <string.h>
 
-#include "benchmarks/bench.h"
+#include "benchmarks/measured.h"
 #include "support/check.h"
 
 /* One letter for each method: y if it agrees, and n if not. */

@@ -1,6 +1,6 @@
 /* A benchmark in memory: for each case, what each method measured. */
-#ifndef FF_BENCHMARKS_BENCH_H
-#define FF_BENCHMARKS_BENCH_H
+#ifndef FF_BENCHMARKS_MEASURED_H
+#define FF_BENCHMARKS_MEASURED_H
 
 #include "run/block.h"
 
