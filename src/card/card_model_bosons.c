@@ -24,18 +24,20 @@ static const struct {
     int codes[FF_MAX_NEW_BOSONS];
 } spins[] = {{{"scalar", "pseudoscalar"}, {35, 36, 45, 46}}, {{"left", "right"}, {32, 33, 55, 56}}};
 
+/* A part that an object does not name keeps its value. */
 static ff_status read_coupling(ff_json at, int spin, double coupling[2], ff_error *error) {
-    const char *const *parts = spins[spin].parts;
-    coupling[0] = coupling[1] = 0;
     if (!cJSON_IsObject(at.item)) {
+        coupling[0] = 0;
         FF_TRY(ff_card_optional_number(at, -most_coupling, most_coupling, &coupling[0], error));
         coupling[1] = spin == 1 ? coupling[0] : 0;
         return FF_OK;
     }
     FF_TRY(ff_json_keys(at, FF_NAMES(spins[spin].parts), error));
-    for (size_t k = 0; k < 2; k++)
-        FF_TRY(ff_card_optional_number(ff_json_get(at, parts[k]), -most_coupling, most_coupling,
-                                       &coupling[k], error));
+    for (size_t k = 0; k < 2; k++) {
+        const ff_json part = ff_json_get(at, spins[spin].parts[k]);
+        coupling[k] = part.item ? 0 : coupling[k];
+        FF_TRY(ff_card_optional_number(part, -most_coupling, most_coupling, &coupling[k], error));
+    }
     return FF_OK;
 }
 

@@ -41,7 +41,7 @@ static ff_process process_of(const char *state, const char *rest) {
     ff_error error;
     ff_process *made = NULL;
     ff_format(text, sizeof text, "{'final_state': '%s', 'sqrt_s': 500, %s}", state, rest);
-    ff_card *card = trial_card(text);
+    ff_card *card = trial_card("%s", text);
     assert_ok(ff_process_create(card, 0, NULL, &made, &error));
     ff_process process = *made;
     process.cuts = NULL;
@@ -101,7 +101,7 @@ static void a_dark_photon_scales_the_diagrams_that_have_it(void **state) {
         {"'with': 'A'", 2 * x + x * x},
         {"'with': ['A', 'photon']", 2 * x},
         {"'with': 'photon'", 1 + 2 * x},
-        {"'pairs': [{'boson': 'A', 'to': 'all all'}, {'boson': 'A', 'to': 'all all'}]", 0}};
+        {"'pairs': [{'boson': 'A', 'to': 'all all'}, {'boson': 'A', 'to': 'all all'}]", x * x}};
     for (size_t s = 0; s < FF_COUNT(states); s++)
         for (size_t c = 0; c < FF_COUNT(cases); c++) {
             char rest[512];
@@ -116,7 +116,7 @@ static void a_dark_photon_scales_the_diagrams_that_have_it(void **state) {
             plain.model.diagrams.with = 0;
             plain.model.diagrams.pairs[0].bosons = plain.model.diagrams.pairs[1].bosons =
                 1 << FF_BOSON_PHOTON;
-            const double factor = cases[c].factor ? cases[c].factor : x * x;
+            const double factor = cases[c].factor;
             assert_ratio(&mixed, &plain, factor * factor, 1e-8);
         }
 }

@@ -111,7 +111,7 @@ static void an_inclusive_sample_is_the_sum_of_its_states(void **state) {
     static const double shares[] = {1.0 / 5, 1};
     for (size_t c = 0; c < FF_COUNT(cards); c++) {
         ff_error error;
-        ff_card *all = trial_card(cards[c]), *one = NULL;
+        ff_card *all = trial_card("%s", cards[c]), *one = NULL;
         assert_ok(ff_card_change(all, &single[c], 1, &one, &error));
         assert_ratio(rate_of(one, 0.005), rate_of(all, 0.005), shares[c]);
     }
@@ -163,7 +163,7 @@ static double sum_helicities(const char *card, uint64_t events, helicity_sums *s
     options.events = events;
     options.on_events = add_helicities;
     options.events_user = sums;
-    cJSON *result = run(trial_card(card), &options);
+    cJSON *result = run(trial_card("%s", card), &options);
     const double ratio = runs_number(result, "variations.0.ratio");
     cJSON_Delete(result);
     assert_int_equal(sums->count, events);

@@ -298,7 +298,7 @@ static void a_variation_changes_only_what_it_names(void **state) {
         {"fermi_constant: 1e-5", "inverse_alpha: 130, fermi_constant: null", "inverse_alpha: 130"},
         {MAGNITUDES, "ckm_magnitudes: null", ""},
         {"masses: {t: 170}", "masses: null", ""},
-        {TWO_BOSONS, "bosons: [{name: 'X', couplings: {mu: 0.2}}]",
+        {TWO_BOSONS, "bosons: [{name: 'X', couplings: {mu: 0.2, b: {right: 0}}}]",
          "bosons: [{name: 'X', spin: 1, mass: 20, couplings: {mu: 0.2, b: {left: 0.2}}}, {name: "
          "'S', spin: 0, mass: 9, width: 1, couplings: {mu: {pseudoscalar: 0.3}}}]"},
         {TWO_BOSONS, "bosons: [{name: 'X', spin: 1, mass: 20, couplings: {mu: 0.2}}]",
