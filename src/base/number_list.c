@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/error.h"
 #include "base/number.h"
 
 /* A whole number of so many digits is exact in a double, and so is such a power of ten. Their
@@ -41,10 +42,11 @@ static inline size_t scan_plain(const char *text, double *value) {
         digits = (digits * TENS[first] + high) * TENS[second] + low;
         length += 1 + first + second;
     }
-    if (whole == 0 || whole + first + second > EXACT_DIGITS ||
+    const size_t decimals = first + second;
+    if (whole == 0 || decimals >= FF_COUNT(TENS) || whole + decimals > EXACT_DIGITS ||
         (text[length] != ',' && text[length] != ']'))
         return 0;
-    *value = digits / TENS[first + second];
+    *value = digits / TENS[decimals];
     return length;
 }
 

@@ -19,7 +19,7 @@ static double squared(double x) {
     return x * x;
 }
 
-static double ideal_points(const ff_card *card) {
+double ff_bins_ideal_points(const ff_card *card) {
     double points = 0;
     for (const ff_histogram_spec *spec = card->histograms;
          spec < card->histograms + card->histogram_count; spec++)
@@ -49,7 +49,7 @@ static double points_for_bin(const ff_result *result, size_t bin, double precisi
 
 double ff_bins_points_wanted(const ff_result *result, double total_points) {
     const ff_card *card = result->card;
-    const double ideal = ideal_points(card);
+    const double ideal = ff_bins_ideal_points(card);
     const double most =
         fmax(fmax(MOST_TIMES_IDEAL * ideal, MOST_TIMES_TOTAL * total_points), ALWAYS_AFFORDABLE);
     double wanted = 0;

@@ -22,6 +22,9 @@
  * in a checkpoint, so unasked they keep no more than so many numbers. */
 #define SOBOL_PAYS_FROM 0x1p15
 #define MOST_REPLICATE_NUMBERS 0x1p20
+/* A run that waits for its worst bin would lose more by the replicates' less certain errors than it
+ * gains. So its total must need this many times the points that its bins should. */
+#define LEAST_TIMES_BINS 10.0
 /* A run whose variance rests on a few points goes on to at most this many times its length. */
 #define MOST_OVERTIME 2.0
 /* Where weights cancel, a run gives up once its error is this share of the precision asked for,
@@ -109,6 +112,8 @@ bool ff_request_takes_sobol(const ff_request *request, const ff_options *options
         return false;
     const double points =
         request->points > 0 ? (double)request->points : points_for(plan, request->precision);
+    if (request->precision > 0 && points < LEAST_TIMES_BINS * ff_bins_ideal_points(card))
+        return false;
     double typical_share = 0;
     for (size_t k = 0; k < plan->count; k++)
         typical_share += squared((double)plan->strata[k].points / (double)plan->piece_points);

@@ -7,12 +7,6 @@
 #include "records/tune.h"
 #include "support/scratch.h"
 
-static int constant(const ff_batch *batch, double *factors, void *user) {
-    for (size_t i = 0; i < batch->count; i++)
-        factors[i] = *(const double *)user;
-    return 0;
-}
-
 static ff_options with_factor(uint64_t seed, ff_factor_fn factor, void *user) {
     ff_options options = runs_options(seed);
     options.tuning_points = 30000;
@@ -54,7 +48,7 @@ static void keeps_the_search_for_divergences(void **state) {
     ff_error error;
     ff_result *result;
     ff_card *card = runs_card("{\"final_state\": \"vm vm~ u u~\", \"sqrt_s\": 190}");
-    const ff_options options = with_factor(1, constant, &(double){2});
+    const ff_options options = with_factor(1, runs_constant, &(double){2});
     assert_int_equal(ff_run_card(card, &options, &result, &error), FF_NO_ANSWER);
     assert_contains(error.message, "massless pair u u~");
     ff_card_free(card);
@@ -64,7 +58,7 @@ static void keeps_the_search_for_divergences(void **state) {
 static void keeps_helicities_and_resonances(void **state) {
     (void)state;
     enum { EVENTS = 200 };
-    ff_options options = with_factor(1, constant, &(double){-2});
+    ff_options options = with_factor(1, runs_constant, &(double){-2});
     ff_tune *tune = runs_tune(RUNS_CC10 "}", &options);
     options.events = EVENTS;
     options.event_files[FF_EVENT_LHE] = (char[]){"events.lhe"};
@@ -95,7 +89,7 @@ static void keeps_helicities_and_resonances(void **state) {
 
 static int charm_counts_thrice(const ff_batch *batch, double *factors, void *user) {
     (void)user;
-    return constant(batch, factors, &(double){batch->pdg[2] == 4 ? 3 : 1});
+    return runs_constant(batch, factors, &(double){batch->pdg[2] == 4 ? 3 : 1});
 }
 
 static void tells_apart_states_that_are_otherwise_alike(void **state) {
@@ -115,7 +109,8 @@ static void tells_apart_states_that_are_otherwise_alike(void **state) {
 static void is_not_mixed_up_with_a_run_without_it(void **state) {
     (void)state;
     ff_error error;
-    ff_options plain = with_factor(1, NULL, NULL), options = with_factor(2, constant, &(double){2});
+    ff_options plain = with_factor(1, NULL, NULL),
+               options = with_factor(2, runs_constant, &(double){2});
     ff_tune *tuned_with = runs_tune(RUNS_FLAT "}", &options),
             *tune = runs_tune(RUNS_FLAT "}", &plain);
     runs_assert_refused(tuned_with, &plain, FF_BAD_INPUT, "ff_options_set_factor");
@@ -131,7 +126,7 @@ static void is_not_mixed_up_with_a_run_without_it(void **state) {
     options.factor = NULL;
     runs_assert_refused(tune, &options, FF_BAD_INPUT, "checkpoint");
 
-    options = with_factor(3, constant, &(double){NAN});
+    options = with_factor(3, runs_constant, &(double){NAN});
     runs_assert_refused(tune, &options, FF_CALLBACK_FAILED, "factor gave NaN");
     ff_result_free(without);
     ff_result_free(with);
@@ -140,22 +135,18 @@ static void is_not_mixed_up_with_a_run_without_it(void **state) {
     ff_tune_free(tune);
 }
 
-static int count_down(void *user) {
-    return (*(int *)user)-- == 0;
-}
-
 /* A run that is interrupted and resumed, merged with one that is not, and read back. */
 static cJSON *scaled_by(const ff_tune *tune, double factor, ff_sequence sequence) {
     ff_error error;
     ff_result *parts[2], *merged, *read;
-    ff_options options = with_factor(1, constant, &factor);
+    ff_options options = with_factor(1, runs_constant, &factor);
     options.sequence = sequence;
     options.points = 3000;
     parts[0] = runs_run(tune, &options);
     options.seed = 2;
     options.points = 70000;
     options.checkpoint = "scaled.checkpoint";
-    ff_options_on_interrupt(&options, count_down, &(int){4});
+    ff_options_on_interrupt(&options, runs_count_down, &(int){4});
     assert_int_equal(ff_run(tune, &options, &parts[1], &error), FF_INTERRUPTED);
     ff_result_free(parts[1]);
     parts[1] = runs_run(tune, &options);

@@ -85,6 +85,23 @@ static void a_run_waits_for_its_worst_bin_and_no_longer(void **state) {
     }
 }
 
+static void bins_that_set_the_length_keep_to_random_points(void **state) {
+    (void)state;
+    ff_error error;
+    ff_options options = runs_options(1);
+    options.precision = single->states[0].estimate.relative_spread / sqrt(2e6);
+    for (int k = 0; k < 2; k++) {
+        ff_result *result;
+        adopt(single, k == 0 ? MUON_ENERGY("[30, 50]")
+                             : HISTOGRAM("\"of\": \"mu-\", \"observable\": \"energy\", \"bins\": "
+                                         "100, \"min\": 30, \"max\": 50"));
+        ff_options_on_interrupt(&options, runs_count_down, &(int){1});
+        assert_int_equal(ff_run(single, &options, &result, &error), FF_INTERRUPTED);
+        assert_int_equal(result->sequence, k == 0 ? FF_SEQUENCE_SOBOL : FF_SEQUENCE_RANDOM);
+        ff_result_free(result);
+    }
+}
+
 static void a_bin_out_of_reach_ends_with_a_note(void **state) {
     (void)state;
     ff_result *result = run_with(single, MUON_ENERGY("[30, 50, 50.0000001]"), to_one_per_cent(2));
@@ -252,6 +269,7 @@ static void a_bias_must_be_positive(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_run_waits_for_its_worst_bin_and_no_longer),
+        cmocka_unit_test(bins_that_set_the_length_keep_to_random_points),
         cmocka_unit_test(a_bin_out_of_reach_ends_with_a_note),
         cmocka_unit_test(the_states_share_the_points_as_the_bins_need),
         cmocka_unit_test(biased_events_weigh_the_inverse_of_their_bias),

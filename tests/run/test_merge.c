@@ -82,12 +82,6 @@ static void refuses_another_card(void **state) {
     ff_result_free(heavier);
 }
 
-static int constant(const ff_batch *batch, double *factors, void *user) {
-    for (size_t i = 0; i < batch->count; i++)
-        factors[i] = *(const double *)user;
-    return 0;
-}
-
 /* Keeps the points whose first fermion is harder than the second, or the others. */
 static int one_half(const ff_batch *batch, int *keep, void *user) {
     for (size_t i = 0; i < batch->count; i++)
@@ -119,10 +113,10 @@ static void warns_of_results_that_disagree(void **state) {
     for (size_t k = 0; k < JOBS; k++) {
         ff_options options = runs_options(1 + k);
         options.points = POINTS;
-        ff_options_set_factor(&options, constant, &(double){1});
+        ff_options_set_factor(&options, runs_constant, &(double){1});
         sound[k] = runs_run(tune, &options);
         options.seed += JOBS;
-        ff_options_set_factor(&options, constant,
+        ff_options_set_factor(&options, runs_constant,
                               &(double){k == 0  ? 1 + 12 * error
                                         : k % 2 ? 1 - 1.7 * error
                                                 : 1 + 1.7 * error});

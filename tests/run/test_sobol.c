@@ -233,10 +233,6 @@ static ff_tune *with_many_branches(const char *card) {
     return tune;
 }
 
-static int count_down(void *user) {
-    return (*(int *)user)-- == 0;
-}
-
 /* With no bins or variations, the error comes from each branch's scatter among fewer replicates.
  * The width of 150 pulls is 1 +- 0.06. */
 static void errors_by_branch_are_those_of_the_scatter(void **state) {
@@ -259,7 +255,7 @@ static void errors_by_branch_are_those_of_the_scatter(void **state) {
     assert_near(sqrt(pulls), 1, 0.2);
 
     options.checkpoint = "branches.checkpoint";
-    ff_options_on_interrupt(&options, count_down, &(int){11});
+    ff_options_on_interrupt(&options, runs_count_down, &(int){11});
     assert_int_equal(ff_run(tune, &options, &resumed, &error), FF_INTERRUPTED);
     ff_result_free(resumed);
     resumed = runs_run(tune, &options);
@@ -282,7 +278,7 @@ static void threads_paths_and_interrupts_leave_the_bits(void **state) {
     for (int k = 0; k < 2; k++) {
         /* First before every replicate has points, and then after. */
         int pieces = k == 0 ? 5 : FF_MANY_REPLICATES + 9;
-        ff_options_on_interrupt(&options, count_down, &pieces);
+        ff_options_on_interrupt(&options, runs_count_down, &pieces);
         assert_int_equal(ff_run(full, &options, &part, &error), FF_INTERRUPTED);
         const ff_totals totals = ff_result_totals(part);
         assert_true((totals.error == totals.plain_error) == (k == 0));
@@ -346,7 +342,7 @@ static void merges_with_random_points(void **state) {
 static ff_sequence chosen_for(ff_options options) {
     ff_error error;
     ff_result *result;
-    ff_options_on_interrupt(&options, count_down, &(int){1});
+    ff_options_on_interrupt(&options, runs_count_down, &(int){1});
     assert_int_equal(ff_run(plain, &options, &result, &error), FF_INTERRUPTED);
     const ff_sequence sequence = result->sequence;
     ff_result_free(result);

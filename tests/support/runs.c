@@ -130,6 +130,16 @@ bool runs_warns(const ff_result *result, const char *part) {
     return false;
 }
 
+int runs_count_down(void *user) {
+    return (*(int *)user)-- == 0;
+}
+
+int runs_constant(const ff_batch *batch, double *factors, void *user) {
+    for (size_t i = 0; i < batch->count; i++)
+        factors[i] = *(const double *)user;
+    return 0;
+}
+
 int runs_add_up(const ff_batch *batch, const double *weights, size_t drawn, void *user) {
     runs_sums *sums = user;
     sums->drawn += (double)drawn;

@@ -38,6 +38,11 @@ void runs_assert_same(const ff_result *a, const ff_result *b);
 void runs_assert_same_files(const char *a, const char *b);
 bool runs_warns(const ff_result *result, const char *part);
 
+/* An ff_interrupt_fn whose `user` is an int: the pieces to let through. */
+int runs_count_down(void *user);
+/* An ff_factor_fn whose `user` is the factor, a double. */
+int runs_constant(const ff_batch *batch, double *factors, void *user);
+
 typedef struct {
     double drawn, sum, squares;
 } runs_sums;
