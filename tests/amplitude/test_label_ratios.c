@@ -37,9 +37,9 @@ static shares draw(const ff_amplitude *plan, ff_amplitude *varied, const ff_poin
     shares found = {{0}, {0}};
     for (size_t i = 0; i < DRAWS; i++) {
         const ff_event_labels *label = &labels[i];
-        const bool has[FEATURES] = {true, label->helicity[FF_BEAMS] > 0,
-                                    label->colour_partner[0] == 2,
-                                    label->resonance_count > 0 && label->resonances[0].pdg == 32};
+        bool has[FEATURES] = {true, label->helicity[FF_BEAMS] > 0, label->colour_partner[0] == 2};
+        for (size_t r = 0; r < label->resonance_count; r++)
+            has[FEATURES - 1] |= label->resonances[r].pdg == 32;
         for (size_t f = 0; f < FEATURES; f++) {
             const double term = has[f] * (varied ? ratios[i] : 1);
             found.share[f] += term / DRAWS;
@@ -52,11 +52,14 @@ static shares draw(const ff_amplitude *plan, ff_amplitude *varied, const ff_poin
     return found;
 }
 
-static ff_amplitude *plan_of(double alpha_s, double left, double right) {
+static ff_amplitude *plan_of(double mass, double alpha_s, double left, double right) {
     ff_process process = collision_process((int[]){2, 1, -2, -1});
     ff_new_boson *boson = &process.model.new_bosons[process.model.new_boson_count++];
-    *boson =
-        (ff_new_boson){.pdg = 32, .spin = 1, .mass = 60, .width = 5, .coupling[2] = {left, right}};
+    *boson = (ff_new_boson){.pdg = 32,
+                            .spin = 1,
+                            .mass = mass,
+                            .width = mass / 10,
+                            .coupling = {[2] = {left, right}, [FF_PDG_ELECTRON] = {0.2, 0.2}}};
     process.model.alpha_s = alpha_s;
     ff_error error;
     ff_amplitude *plan = NULL;
@@ -67,11 +70,18 @@ static ff_amplitude *plan_of(double alpha_s, double left, double right) {
 
 static void helicities_colours_and_resonances_follow_the_variation(void **state) {
     (void)state;
-    ff_amplitude *usual = plan_of(0.118, 0.6, 0.5), *varied = plan_of(0.06, 0.5, 0.8);
     const ff_process process = collision_process((int[]){2, 1, -2, -1});
     ff_points source = collision_random(&process, POINTS, 100, 0.3);
     double moved[FEATURES] = {0};
     for (unsigned point = 0; point < POINTS; point++) {
+        /* The boson is on its peak in the pair u u~. */
+        double u[4], u_bar[4];
+        ff_track_get(&source.p[FF_BEAMS], point, u);
+        ff_track_get(&source.p[FF_BEAMS + 2], point, u_bar);
+        const double mass =
+            sqrt(2 * (u[0] * u_bar[0] - u[1] * u_bar[1] - u[2] * u_bar[2] - u[3] * u_bar[3]));
+        ff_amplitude *usual = plan_of(mass, 0.118, 0.3, 0.2),
+                     *varied = plan_of(mass, 0.06, 0.6, 0.9);
         ff_points points = copies_of(&source, point);
         const shares plain = draw(usual, NULL, &points), own = draw(varied, NULL, &points);
         const shares weighted = draw(usual, varied, &points);
@@ -81,13 +91,13 @@ static void helicities_colours_and_resonances_follow_the_variation(void **state)
             moved[f] = fmax(moved[f], fabs(plain.share[f] - own.share[f]) / error);
         }
         collision_points_free(&points);
+        ff_amplitude_free(usual);
+        ff_amplitude_free(varied);
     }
     /* Without the weights, each label would be far off. */
     for (size_t f = 1; f < FEATURES; f++)
         assert_below(8, moved[f]);
     collision_points_free(&source);
-    ff_amplitude_free(usual);
-    ff_amplitude_free(varied);
 }
 
 int main(void) {
