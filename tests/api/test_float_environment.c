@@ -104,6 +104,7 @@ static ff_options *small_job(void) {
     CALL(ff_options_set_points(options, 5000));
     CALL(ff_options_set_precision(options, 0));
     CALL(ff_options_set_events(options, 0));
+    CALL(ff_options_set_sequence(options, FF_SEQUENCE_AUTO));
     CALL(ff_options_set_tuning_points(options, 10000));
     CALL(ff_options_set_method(options, FF_METHOD_DEFAULT));
     CALL(ff_options_set_objective(options, FF_OBJECTIVE_VARIANCE));
@@ -165,6 +166,7 @@ static void look_at_result(const ff_result *result) {
     CALL(ff_result_error_pb(result));
     CALL(ff_result_relative_spread(result));
     CALL(ff_result_points(result));
+    CALL(ff_result_warning(result, 0));
     double sigmas[3], errors[3];
     int reliable[3];
     CALL(ff_result_histogram_count(result));
@@ -258,6 +260,7 @@ static void scans_and_benchmarks(void **state) {
     CALL(ff_bench_free(bench));
 
     CALL(ff_options_set_integrand(options, give_ones, &error));
+    CALL(ff_options_set_cut_margin(options, give_ones, &error));
     CALL_OK(ff_options_set_simd(options, "scalar", &error));
     CALL_OK(ff_scan_run(card, (const double[]){1, 190}, 2, options, &scan, &error));
     CALL_FOR_TEXT(ff_scan_json(scan, &text, &error));

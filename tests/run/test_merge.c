@@ -82,12 +82,38 @@ static void refuses_another_card(void **state) {
     ff_result_free(heavier);
 }
 
-/* Keeps the points whose first fermion is harder than the second, or the others. */
+/* Keeps the points whose u is harder than their u~, or the others. */
 static int one_half(const ff_batch *batch, int *keep, void *user) {
     for (size_t i = 0; i < batch->count; i++)
         keep[i] = (batch->momenta[(i * 6 + 4) * 4] > batch->momenta[(i * 6 + 5) * 4]) ==
                   *(const bool *)user;
     return 0;
+}
+
+static int first_half_by_margin(const ff_batch *batch, double *margins, void *user) {
+    (void)user;
+    for (size_t i = 0; i < batch->count; i++)
+        margins[i] = batch->momenta[(i * 6 + 4) * 4] - batch->momenta[(i * 6 + 5) * 4];
+    return 0;
+}
+
+static void a_margin_counts_as_the_cut_of_its_sign(void **state) {
+    (void)state;
+    ff_tune *tune = runs_tune(RUNS_FLAT "}", NULL);
+    ff_options options = runs_options(1);
+    options.points = 20000;
+    ff_options_set_cut_margin(&options, first_half_by_margin, NULL);
+    ff_result *by_margin = runs_run(tune, &options);
+    ff_options_set_cut_margin(&options, runs_constant, &(double){NAN});
+    runs_assert_refused(tune, &options, FF_CALLBACK_FAILED, "gave NaN");
+    ff_options_set_cut(&options, one_half, &(bool){true});
+    ff_result *by_cut = runs_run(tune, &options);
+    runs_assert_same(by_margin, by_cut);
+    assert_near(ff_result_sigma_pb(by_margin), runs_flat_pb() / 2,
+                4 * ff_result_error_pb(by_margin));
+    ff_result_free(by_margin);
+    ff_result_free(by_cut);
+    ff_tune_free(tune);
 }
 
 static bool disagree(ff_result **results, size_t count, const char *part) {
@@ -156,6 +182,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pools_the_points_of_different_tunes),
         cmocka_unit_test(refuses_another_card),
+        cmocka_unit_test(a_margin_counts_as_the_cut_of_its_sign),
         cmocka_unit_test(warns_of_results_that_disagree),
         cmocka_unit_test(warns_of_bins_that_disagree_under_one_total),
     };
