@@ -108,6 +108,7 @@ def test_flavour_sums_hold_each_state_once() -> None:
         ("E1, e1, H", "2+3~Z", {"pairs": [{"boson": "Z", "beam": "e+", "to": "e+"}]}),
         ("n1:n2, N1:N2, H", "1+3~W+", {"pairs": [{"boson": "W", "beam": "e-", "to": "ve"}]}),
         ("n1, N1, H", "1+2~Z", {"only": "ZH"}),
+        ("b, B, H", "1+2~Z", {"without": ["photon", "W"]}),
         (
             "e3, E3, n1, N1",
             "1+2~Z && 3+4~H && 5+6~Z",
@@ -186,7 +187,7 @@ def test_a_massless_electron_radiates_by_isr_mass() -> None:
         (WW + " { mW = 80 }", "", 'line 3: "mW" has no clear effect'),
         (WW, '$restrictions = "3+4=W-"', "line 2: the restriction"),
         (WW, '$restrictions = "3+4+5~d"', "names a fermion"),
-        ("b, B, H", '$restrictions = "1+2~Z"', "the beams annihilate"),
+        (WW, '$restrictions = "1+2~Z"', "the beams annihilate"),
         ("b, B, b, B", '$restrictions = "3+4~Z && 5+6~H"', "identical particles"),
         ("q, Q, q, Q", f'{MASSLESS}  $restrictions = "3+4~Z && 5+6~Z"', "once for each order"),
         ("(u, U, d, D) + (d, D, e2, E2)", '$restrictions = "3+4~Z"', "cannot tell apart"),

@@ -7,7 +7,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from . import _particles
 from ._names import Names
@@ -60,7 +60,7 @@ class Restriction:
             else:
                 self._add(rule)
 
-    def refuse(self, reason: str) -> None:
+    def refuse(self, reason: str) -> NoReturn:
         self.place.fail(f"the restriction {quoted(self.text)} {reason}")
 
     def _bosons(self, flavours: Node) -> frozenset[int]:
@@ -128,22 +128,24 @@ class Restriction:
                 "state a process of its own"
             )
 
-    def _annihilation(self, states: list[State], yukawa: frozenset[int]) -> dict[str, str]:
-        """`yukawa` are the fermions that couple to H."""
-        wanted = [each.bosons for each in self.propagators if each.legs == BEAMS]
+    def _annihilation(self, states: list[State], yukawa: frozenset[int]) -> dict[str, Any]:
+        """A rule on legs 1 and 2. `yukawa` are the fermions that couple to H."""
+        wanted = [set(each.bosons) for each in self.propagators if each.legs == BEAMS]
+        decays = [set(each.bosons) for each in self._on_lines() if each.legs[0] not in BEAMS]
+        present = {code for state in states for code in state}
         if not wanted:
             return {}
-        decays = [each.bosons for each in self._on_lines() if each.legs[0] not in BEAMS]
-        if HIGGS in states[0]:
-            is_zh = decays == [frozenset([Z])] or not any(yukawa & set(state) for state in states)
-        else:
-            is_zh = len(decays) == 2 and set(map(tuple, decays)) == {(Z,), (HIGGS,)}
-        if wanted != [{Z}] or not is_zh:
-            self.refuse(
-                "names the boson into which the beams annihilate, which fourfold can do only for "
-                "Z H; name the bosons of the outgoing pairs"
-            )
-        return {"only": "ZH"}
+        if wanted == [{Z}] and decays in ([{Z}, {HIGGS}], [{HIGGS}, {Z}]):
+            return {"only": "ZH"}
+        if wanted == [{Z}] and HIGGS in present and (decays == [{Z}] or not yukawa & present):
+            return {"only": "ZH"}
+        # The fermions may radiate H too. Without electrons, no Z is exchanged.
+        if wanted == [{Z}] and HIGGS in present and ELECTRON not in present:
+            return {"without": _boson_names(self.without | {PHOTON, W})}
+        self.refuse(
+            "names the boson into which the beams annihilate, which fourfold can do only for a Z "
+            "with H; name the bosons of the outgoing pairs"
+        )
 
     def translate(
         self, states: list[State], names: Names, yukawa: frozenset[int]
@@ -162,5 +164,5 @@ class Restriction:
             entry["to"] = " ".join(map(names.of, sets))
             diagrams.setdefault("pairs", []).append(entry)
         if self.without:
-            diagrams["without"] = _boson_names(self.without)
+            diagrams.setdefault("without", _boson_names(self.without))
         return diagrams
