@@ -1,10 +1,33 @@
 # shellcheck shell=bash disable=SC2034
-# The Debian packages that fourfold needs, and ways to install them and the Python tools.
-build_packages=(gcc libc6-dev make cmake pkg-config libgsl-dev libnlopt-dev libcjson-dev
-    librandom123-dev zlib1g-dev libisal-dev)
+# The packages that fourfold needs, and ways to install them and the Python tools.
+
+# The packages of the libraries, from this column of packages.txt.
+library_packages() {
+    awk -v column="$1" '!/^#/ && $column != "-" { print $column }' \
+        "$(dirname "${BASH_SOURCE[0]}")/packages.txt"
+}
+
+# ISA-L is optional. The lists after these three are Debian's.
+read -ra build_packages <<<"gcc libc6-dev make cmake pkg-config $(library_packages 2 | xargs) libisal-dev"
+read -ra dnf_packages <<<"gcc make cmake pkgconf-pkg-config $(library_packages 3 | xargs) isa-l-devel"
+read -ra conda_packages <<<"gcc make cmake pkg-config $(library_packages 4 | xargs) isa-l"
 mpi_packages=(libopenmpi-dev openmpi-bin)
 test_packages=(libcmocka-dev g++ gfortran libhepmc3-dev python3 python3-venv locales chromium
     valgrind)
+
+name_packages() {
+    echo "fourfold is built with these packages:"
+    echo "  apt-get install ${build_packages[*]}"
+    echo "  dnf install epel-release && dnf install ${dnf_packages[*]}"
+    echo "  conda install -c conda-forge ${conda_packages[*]}"
+    echo "Without root, and for cJSON and Random123 with conda, run: ./quickstart conda"
+}
+
+# A user who has no right to sudo is not asked for a password.
+may_use_sudo() {
+    command -v sudo >/dev/null &&
+        { [[ " $(id -Gn) " =~ \ (sudo|wheel|admin)\  ]] || sudo -nl >/dev/null 2>&1; }
+}
 
 is_installed() {
     # A command of that name will do, wherever it came from; so will any MPI.
@@ -19,15 +42,16 @@ is_installed() {
 # If it cannot install them it says so and goes on: they may be there by other means, and the build
 # names what it really lacks.
 install_packages() {
-    if ! command -v apt-get >/dev/null; then
-        echo "There is no apt-get here. If the build fails, install your system's forms of: $*"
-        return
-    fi
+    command -v apt-get >/dev/null || return 0
     local package missing=() as_root=()
     for package; do
         is_installed "$package" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
+    if ((EUID != 0)) && ! may_use_sudo; then
+        echo "Trying without these, which an administrator can install: apt-get install ${missing[*]}"
+        return
+    fi
     echo "== Installing missing packages: ${missing[*]}"
     ((EUID == 0)) || as_root=(sudo)
     local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq

@@ -25,6 +25,14 @@ echo "The main job:"
 "$prefix/bin/fourfold" run tune.json --points 1e5 --seed 1 --json >result.json
 grep -E '^  "sigma_pb": 0\.6[456]' result.json
 
+echo "The cards, at the paths that scripts know:"
+for name in belle belle2 belle2_pairs cc10 cc20 eeee fcc_ww fcc_zh fusion heavyud higgs_factory ilc \
+    lep2 mix43 mix56 nc144 nc24 nc48 pairmass singlew tagged tev tev_collider twophoton zh; do
+    cmp "$prefix/share/fourfold/cards/$name.json" "$examples/cards/$name.json"
+done
+# This one reads a spectrum from its own folder.
+"$prefix/bin/fourfold" check "$prefix/share/fourfold/cards/ilc.json" >/dev/null
+
 echo "The examples, by pkg-config:"
 export PKG_CONFIG_PATH=${library%/*}/pkgconfig
 read -ra flags <<<"$(pkg-config --cflags --libs fourfold)"

@@ -16,6 +16,9 @@ for name in gsl cjson Random123 nlopt.h zlib.h zconf.h; do
     done
 done
 
+# The one header that the build writes. Its contents are strings, which need no check here.
+echo '{"", ""},' >"$headers/standard_cards.inc"
+
 find src tuning jobs benchmarks -name '*.c' -print0 |
     xargs -0 -n 20 musl-gcc -fsyntax-only -std=c11 -D_GNU_SOURCE -DFF_VERSION='"0"' \
         -Wall -Wextra -Wconversion -Werror -Isrc/include -Isrc -I. -isystem "$headers"
