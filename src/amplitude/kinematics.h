@@ -96,8 +96,10 @@ static inline int ff_helicity(const ff_leg *legs, unsigned particle, unsigned sp
 
 /* The share of the collisions in which the beams have their part of a spin state. */
 static inline double ff_beam_weight(const ff_leg *legs, const ff_beams *beams, unsigned spins) {
-    return (1 + ff_helicity(legs, 0, spins) * beams->polarisation[0]) *
-           (1 + ff_helicity(legs, 1, spins) * beams->polarisation[1]) / 4;
+    const int first = ff_helicity(legs, 0, spins), second = ff_helicity(legs, 1, spins);
+    const double independent =
+        (1 + first * beams->polarisation[0]) * (1 + second * beams->polarisation[1]);
+    return fmax(independent + first * second * beams->helicity_covariance, 0) / 4;
 }
 
 ff_value ff_kinematics_input(const ff_kinematics *k, unsigned particle, unsigned row);

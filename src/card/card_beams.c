@@ -201,7 +201,9 @@ bool ff_card_compare_beams(const ff_card *a, const ff_card *b, char field[FF_FIE
         {x->isr_recoil != y->isr_recoil, "beams.isr_recoil"},
         {x->isr_transfer != y->isr_transfer, "beams.isr_scale"},
         {pairs_differ(x->energy_spread, y->energy_spread), "beams.energy_spread"},
-        {!ff_spectrum_equal(x->spectrum, y->spectrum), "beams.spectrum"},
+        {!ff_spectrum_equal(x->spectrum, y->spectrum) ||
+             x->helicity_covariance != y->helicity_covariance,
+         "beams.spectrum"},
     };
     for (size_t k = 0; k < FF_COUNT(fields); k++)
         if (ff_card_name_field(fields[k].differs, field, "%s", fields[k].name))

@@ -6,9 +6,6 @@
 
 /* Far beyond any use; they keep sums and products of a hand-written grid finite. */
 static const double largest_number = 1e100, least_total = 1e-100;
-/* Helicities whose correlation is below this count as independent. It is the rounding of the
- * luminosities in a file. */
-static const double negligible_correlation = 1e-4;
 
 static const char *const edge_keys[FF_BEAMS] = {"edges_e-", "edges_e+"};
 
@@ -127,6 +124,21 @@ static bool has_helicities(const ff_spectrum *spectrum) {
     return spectrum->grids[0].helicity[0] != 0;
 }
 
+static void polarise(ff_beams *beams, const double shares[FF_MAX_GRIDS]) {
+    const ff_grid *grids = beams->spectrum->grids;
+    const size_t count = beams->spectrum->grid_count;
+    double *mean = beams->polarisation;
+    for (size_t side = 0; side < FF_BEAMS; side++) {
+        double right = 0, left = 0;
+        for (size_t k = 0; k < count; k++)
+            *(grids[k].helicity[side] > 0 ? &right : &left) += shares[k];
+        mean[side] = (right - left) / (right + left);
+    }
+    for (size_t k = 0; k < count; k++)
+        beams->helicity_covariance +=
+            shares[k] * (grids[k].helicity[0] - mean[0]) * (grids[k].helicity[1] - mean[1]);
+}
+
 ff_status ff_card_use_grids(ff_json at, ff_beams *beams, ff_error *error) {
     ff_spectrum *spectrum = beams->spectrum;
     double shares[FF_MAX_GRIDS] = {0};
@@ -134,29 +146,19 @@ ff_status ff_card_use_grids(ff_json at, ff_beams *beams, ff_error *error) {
         return FF_JSON_FAIL(at, error,
                             "has no luminosity for the helicities that beams.polarisation leaves; "
                             "remove that key, since the spectrum has its own polarisation");
-    for (size_t side = 0; has_helicities(spectrum) && side < FF_BEAMS; side++) {
-        double right = 0, left = 0;
-        for (size_t k = 0; k < spectrum->grid_count; k++)
-            *(spectrum->grids[k].helicity[side] > 0 ? &right : &left) += shares[k];
-        beams->polarisation[side] = (right - left) / (right + left);
-    }
+    if (has_helicities(spectrum))
+        polarise(beams, shares);
     return ff_spectrum_set_cells(spectrum, shares) ? FF_OK : FF_FAIL_MEMORY(error);
 }
 
-/* Whether one spectrum and one polarisation of each beam say all that the grids do. */
-static bool helicities_factorise(const ff_beams *beams, const double shares[FF_MAX_GRIDS]) {
-    const ff_grid *first = NULL;
-    double correlation = -beams->polarisation[0] * beams->polarisation[1];
-    for (size_t k = 0; k < beams->spectrum->grid_count; k++) {
-        const ff_grid *grid = &beams->spectrum->grids[k];
-        if (shares[k] == 0)
-            continue;
-        if (first && !ff_grids_same_shape(first, grid))
-            return false;
-        first = grid;
-        correlation += shares[k] * grid->helicity[0] * grid->helicity[1];
-    }
-    return fabs(correlation) < negligible_correlation;
+static bool energies_depend_on_helicities(const ff_spectrum *spectrum,
+                                          const double shares[FF_MAX_GRIDS]) {
+    for (size_t k = 0; k < spectrum->grid_count; k++)
+        for (size_t other = 0; other < k; other++)
+            if (shares[k] > 0 && shares[other] > 0 &&
+                !ff_grids_same_shape(&spectrum->grids[k], &spectrum->grids[other]))
+                return true;
+    return false;
 }
 
 void ff_card_say_grid_notes(const char *name, const ff_beams *beams, const ff_options *options) {
@@ -168,7 +170,7 @@ void ff_card_say_grid_notes(const char *name, const ff_beams *beams, const ff_op
            "%s: beams.spectrum is given by helicities, and with beams.polarisation its "
            "luminosities polarise the beams by [%.4g, %.4g]",
            name, beams->polarisation[0], beams->polarisation[1]);
-    if (helicities_factorise(beams, shares))
+    if (!energies_depend_on_helicities(spectrum, shares))
         return;
     char runs[FF_MAX_GRIDS * sizeof ", 1.23456e-100 of [-1, -1]"] = "";
     size_t used = 0;
@@ -178,8 +180,8 @@ void ff_card_say_grid_notes(const char *name, const ff_beams *beams, const ff_op
                                       used ? ", " : "", shares[k], spectrum->grids[k].helicity[0],
                                       spectrum->grids[k].helicity[1]);
     ff_say(options, FF_WARNING,
-           "%s: beams.spectrum ties the helicities to the energies or to each other, and one run "
-           "takes them as independent. For the exact result, run each pair of helicities as "
+           "%s: beams.spectrum has other energies for each pair of helicities, and one run gives "
+           "them all the mean spectrum. For the exact result, run each pair as "
            "beams.polarisation, and add %s",
            name, runs);
 }

@@ -14,6 +14,7 @@ typedef struct {
     double energy[FF_BEAMS];     /* nominal, in the frame where the beams meet head-on */
     double polarisation[FF_BEAMS];
     double stated_polarisation[FF_BEAMS]; /* the card's; a spectrum of helicities adds its own */
+    double helicity_covariance;           /* between the beams; only such a spectrum gives one */
     double energy_spread[FF_BEAMS];       /* the relative Gaussian sigma */
     struct ff_spectrum *spectrum;         /* NULL if there is none; it belongs to the card */
     double least_energy;                  /* to which a spectrum's lowest energies are raised */

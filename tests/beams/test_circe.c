@@ -210,6 +210,20 @@ static void a_run_folds_the_grid(void **state) {
                 4);
 }
 
+/* W pairs come only from unlike helicities, which unpolarised beams have half of the time. */
+static void luminosities_correlate_the_helicities(void **state) {
+    (void)state;
+    scratch_write("s.circe", "CIRCE2 FORMAT#1\nt\n'A' 250\nt\n2 'helicities'\n"
+                             "t\n11 -1 -11 1 7\nt\n2 2 F\n" EDGES EDGES "t\n0\n0\n0\n1\n"
+                             "t\n11 1 -11 -1 7\nt\n2 2 F\n" EDGES EDGES "t\n0\n0\n0\n1\nECRIC2\n");
+    assert_says(NULL, "polarise the beams by [0, 0]", false);
+    const integral found = integrate_card(CARD, NULL, 1, 5e-3);
+    scratch_write("s.circe", DESIGN("'A' 250", "0\n0\n0\n1\n"));
+    const integral unpolarised = integrate_card(CARD, NULL, 2, 5e-3);
+    assert_near(integral_pull(found, (integral){2 * unpolarised.sigma, 2 * unpolarised.error}), 0,
+                4);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(maps_correlation_and_spike_are_kept),
@@ -220,6 +234,7 @@ int main(void) {
         cmocka_unit_test(designs_are_picked),
         cmocka_unit_test(damage_is_named),
         cmocka_unit_test(a_run_folds_the_grid),
+        cmocka_unit_test(luminosities_correlate_the_helicities),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

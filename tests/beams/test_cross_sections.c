@@ -103,9 +103,11 @@ static void recoil_keeps_the_total_and_has_its_tail(void **state) {
     options.points = 150000;
     ff_options_on_points(&options, add_to_tails, tails);
     ff_result *result = runs_run(tune, &options);
+    /* The two models of the angle part as it grows: by 3, 0, 6 and 15% in a long run. */
+    static const double allowed[TAILS - 1] = {0.07, 0.06, 0.13, 0.23};
     for (int k = 0; k < TAILS - 1; k++)
         assert_near(tails[k].above / tails[k].all / runs_number(tree, "recoil.%d.share", k), 1,
-                    0.25);
+                    allowed[k]);
     /* At wide angles WHIZARD's model is twice the first order, which is the better guide. */
     const pt_tail *hardest = &tails[TAILS - 1];
     assert_near(hardest->above / hardest->all / runs_number(tree, "recoil.4.first_order"), 1, 0.2);
