@@ -169,6 +169,13 @@ def _differences(
             f"The CKM matrix has the defaults of WHIZARD {scope.version} (Vcb = "
             f"{defaults['vckm23']}); --whizard-version chooses between 2 and 3."
         )
+    late = scope.places.get("$restrictions")
+    if (
+        late
+        and late.file == processes[0].place.file
+        and late.line > processes[0].outgoing.place.line
+    ):
+        notes.append(f"$restrictions in line {late.line} acts only on processes defined after it.")
     if HIGGS in names.present:
         notes.append("H is left to the shower, so give that its mass and decays again.")
     return notes
