@@ -212,7 +212,7 @@ static bool read_header(const char *line, const char *separators, bool by_blanks
 }
 
 bool ff_columns_of_header(const char *line, ff_columns *columns) {
-    char lower[LINE_SIZE];
+    char lower[LINE_SIZE] = "";
     line += strspn(line, "#!%/ ");
     const size_t length = strlen(line);
     if (length >= sizeof lower)

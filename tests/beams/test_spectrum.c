@@ -54,8 +54,7 @@ static void every_form_reads_alike(void **state) {
         CLEAN,
         "125 125\r\n124.5 110.25\r\n125 125",
         "125 125\r124.5 110.25\r125 125\r",
-        "\xEF\xBB\xBF"
-        "125,125\n124.5, 110.25\n\n125 ,125,7\n,,\n",
+        "\357\273\277125,125\n124.5, 110.25\n\n125 ,125,7\n,,\n",
         "# made by a program\nLuminosity, first pass\nE1 E2\n125\t125 # a spike\n! more\n"
         "  124.5   110.25 -1.2e3 0.4 17\nE1 E2\n125 125\n",
         "250 GeV\n-----\n 0.125D+03 1.25d2\n1.245E+02 +110.25\n125. 125.\n",

@@ -65,8 +65,9 @@ env -u CMAKE_C_COMPILER_LAUNCHER clone/python/build_wheel.sh dist >wheel.log 2>&
 tag=$(tr '\n' ' ' <wheel.log | grep -oP 'following\s+platform\s+tag:\s+"manylinux_\K\d+_\d+')
 echo "It needs glibc ${tag/_/.}."
 printf '%s\n' "${tag/_/.}" "$oldest_glibc" | sort --version-sort --check
-# Nothing that the wheel was built with stays, but for the old C library.
+# Nothing that the wheel was built with stays, but for the old C library and a C++ library to match.
 cp -RP clone/build-conda/environment/*/sysroot/lib64/. old-glibc
+cp -P clone/build-conda/environment/lib/libstdc++.so* old-glibc
 rm -rf clone/build-conda clone/python
 
 for python in "python=$oldest_python" python; do
