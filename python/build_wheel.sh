@@ -16,7 +16,7 @@ use_build_environment "$root/build-conda"
 prefix=$root/build-conda/environment
 printf '%s\n' 'auditwheel>=6.4' 'patchelf>=0.14.5' >"$work/requirements.txt"
 install_python_tools "$work/tools" "$work/requirements.txt"
-export PATH=$work/tools/bin:$PATH
+export PATH=$work/tools/bin:$PATH CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL-$(nproc)}
 
 # The shared GSL would bring BLAS and Fortran's runtime into the wheel.
 mkdir "$work/gsl"
