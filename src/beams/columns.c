@@ -97,8 +97,10 @@ static column_name read_name(const char *text, size_t length) {
         size += signed_letter || sign;
         /* Columns may be numbered, as in 3:weight. */
         const bool label = strchr(DIGITS, *word) && at + size < length && word[size] == ':';
+        /* The second e of E_e is the electron. */
+        const bool electron = size == 1 && *word == 'e' && name.says == ENERGY;
         if (size && !label)
-            name.says |= meaning(word, size, &name.unit);
+            name.says |= electron ? FIRST : meaning(word, size, &name.unit);
         name.length += size;
         at += size ? size : 1;
     }
@@ -141,9 +143,10 @@ static size_t read_names(const char *line, const char *separators, bool by_blank
     for (const char *at = line; *at && count <= FF_MAX_COLUMNS; at += *at != 0) {
         const size_t length = name_length(at, separators);
         const column_name name = read_name(at, length);
-        /* A unit that is not ours, as in z [um], is no column. */
-        const bool foreign_unit = strchr("([", *at) && name.says & FOREIGN;
-        if (by_blanks && !foreign_unit)
+        /* A remark in brackets, as in z [um], is no column. */
+        const bool remark =
+            strchr("([", *at) && (name.says & FOREIGN || !(name.says & (FIRST | SECOND | UNIT)));
+        if (by_blanks && !remark)
             count = add_piece(name, names, count, &pending);
         else if (!by_blanks && count++ < FF_MAX_COLUMNS)
             names[count - 1] = name;
@@ -211,14 +214,30 @@ static bool read_header(const char *line, const char *separators, bool by_blanks
     return true;
 }
 
+/* Copies a line in lower case, with plain forms of raised and lowered signs. */
+static void simplify(const char *line, char *plain) {
+    static const struct {
+        const char *printed;
+        char typed;
+    } signs[] = {{"⁻", '-'}, {"₋", '-'}, {"−", '-'}, {"⁺", '+'},
+                 {"₊", '+'}, {"₁", '1'}, {"₂", '2'}};
+    for (; *line; line++, plain++) {
+        *plain = (char)(*line >= 'A' && *line <= 'Z' ? *line - 'A' + 'a' : *line);
+        for (size_t k = 0; k < FF_COUNT(signs); k++)
+            if (strncmp(line, signs[k].printed, strlen(signs[k].printed)) == 0) {
+                *plain = signs[k].typed;
+                line += strlen(signs[k].printed) - 1;
+            }
+    }
+    *plain = 0;
+}
+
 bool ff_columns_of_header(const char *line, ff_columns *columns) {
     char lower[LINE_SIZE] = "";
     line += strspn(line, "#!%/ ");
-    const size_t length = strlen(line);
-    if (length >= sizeof lower)
+    if (strlen(line) >= sizeof lower)
         return false;
-    for (size_t k = 0; k <= length; k++)
-        lower[k] = (char)(line[k] >= 'A' && line[k] <= 'Z' ? line[k] - 'A' + 'a' : line[k]);
+    simplify(line, lower);
     /* Words may introduce the names, as in "Format: E1 E2 weight". */
     const char *names = lower + strspn(lower, LETTERS " ");
     names = *names == ':' ? names + 1 : lower;

@@ -81,28 +81,41 @@ void ff_beams_at_quantile(const ff_beams *beams, double quantile, double imbalan
             1 + spread[side] * fmin(fmax(deviation[side], -FF_SPREAD_REACH), FF_SPREAD_REACH);
 }
 
-/* The share of the collisions that lie below `sqrt_s`, of those whose product of energies is from
- * `low` to `high` before the spread. The wider of the two effects stands for both. */
-static double share_below(const ff_beams *beams, double low, double high, double sqrt_s) {
-    const double product = sqrt_s * sqrt_s / 4, joint = joint_spread(beams);
-    if (high - low > joint * high)
-        return fmin(fmax((product - low) / (high - low), 0), 1);
-    const double excess = 2 * product / (low + high) - 1;
+/* The product of the two energies in the middle of a row. */
+static double product_of(const ff_beams *beams, const ff_spectrum_row *row) {
+    const double *nominal = beams->spectrum->nominal, *energy = row->pair.energy;
+    return energy[0] * (beams->energy[0] / nominal[0]) *
+           (energy[1] * (beams->energy[1] / nominal[1]));
+}
+
+/* The share of the collisions around one product of energies that lie below another. */
+static double share_below(const ff_beams *beams, double around, double product) {
+    const double excess = product / around - 1, joint = joint_spread(beams);
     return joint > 0 ? gsl_cdf_ugaussian_P(excess / joint) : excess > 0;
+}
+
+/* The cells of a grid overlap in energy. This interpolates between their middles. */
+static double quantile_in_grid(const ff_beams *beams, double product) {
+    const ff_spectrum_row *first = beams->spectrum->rows, *row = first;
+    for (size_t left = beams->spectrum->count; left > 1; left -= left / 2)
+        row += product_of(beams, row + left / 2) <= product ? left / 2 : 0;
+    const double low = product_of(beams, row);
+    if (product < low || row == first + beams->spectrum->count - 1)
+        return product >= low;
+    const double high = product_of(beams, row + 1);
+    const double part = high > product ? (product - low) / (high - low) : 1;
+    return row->below + row->share / 2 + part * (row->share + row[1].share) / 2;
 }
 
 double ff_beams_quantile_of(const ff_beams *beams, double sqrt_s) {
     const ff_spectrum *spectrum = beams->spectrum;
-    const double nominal = beams->energy[0] * beams->energy[1];
-    double quantile = spectrum ? 0 : share_below(beams, nominal, nominal, sqrt_s);
-    for (size_t k = 0; spectrum && k < spectrum->count; k++) {
-        double low = INFINITY, high = 0, energy[FF_BEAMS];
-        for (size_t corner = 0; corner < corner_count(spectrum); corner++) {
-            energies_in_row(beams, &spectrum->rows[k], corners[corner], energy);
-            low = fmin(low, energy[0] * energy[1]);
-            high = fmax(high, energy[0] * energy[1]);
-        }
-        quantile += spectrum->rows[k].share * share_below(beams, low, high, sqrt_s);
-    }
+    const double product = sqrt_s * sqrt_s / 4;
+    if (!spectrum)
+        return share_below(beams, beams->energy[0] * beams->energy[1], product);
+    if (spectrum->grid_count)
+        return quantile_in_grid(beams, product);
+    double quantile = 0;
+    for (const ff_spectrum_row *row = spectrum->rows; row < spectrum->rows + spectrum->count; row++)
+        quantile += row->share * share_below(beams, product_of(beams, row), product);
     return quantile;
 }

@@ -148,6 +148,18 @@ static void a_spread_comes_on_top(void **state) {
     assert_near(found.first_squared, (0.81 + 0.04 / 12) * (1 + 4e-4), 1e-4);
 }
 
+/* The middles of the cells have x1 x2 = 0.49, 0.63, 0.63 and 0.81. */
+static void an_energy_finds_its_quantile(void **state) {
+    (void)state;
+    scratch_write("s.circe", DESIGN("'A' 250", ".1\n.2\n.2\n.5\n"));
+    ff_card *card = read_card(NULL);
+    static const double quantiles[][2] = {{0.4, 0}, {0.56, 0.125}, {0.72, 0.575}, {0.9, 1}};
+    for (size_t k = 0; k < FF_COUNT(quantiles); k++)
+        assert_near(ff_beams_quantile_of(&card->beams, 250 * sqrt(quantiles[k][0])),
+                    quantiles[k][1], 1e-12);
+    ff_card_free(card);
+}
+
 static void designs_are_picked(void **state) {
     (void)state;
     gzFile file = gzopen("s.circe", "wb");
@@ -231,6 +243,7 @@ int main(void) {
         cmocka_unit_test(luminosities_apportion_helicities),
         cmocka_unit_test(the_running_sum_stops_at_one),
         cmocka_unit_test(a_spread_comes_on_top),
+        cmocka_unit_test(an_energy_finds_its_quantile),
         cmocka_unit_test(designs_are_picked),
         cmocka_unit_test(damage_is_named),
         cmocka_unit_test(a_run_folds_the_grid),

@@ -75,6 +75,8 @@ static void every_form_reads_alike(void **state) {
         "x1 x2 prob\n1 1 .5\n0.996 0.882 .25\n",
         "\"wgt\",\"Ea\",\"Eb\"\n2,125,125\n1,\"124,5\",110.25\n",
         "# E2 E1\n125 125 0 0\n110.25 124.5 0 0\n# E1 E2\n125 125\n",
+        "weight (share of luminosity) E(e⁺) E(e⁻)\n2 125 125\n1 110.25 124.5\n",
+        "# E_p E_e wgt\n125 125 2\n110.25 124.5 1\n",
         /* Prose that is no header */
         "# e+ e- collisions\n125 125 1\n124.5 110.25 2\n125 125 3\n",
         "# luminosity spectrum ILC\n125 125 1\n124.5 110.25 2\n125 125 3\n",

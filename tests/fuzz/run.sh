@@ -13,7 +13,7 @@ for reader in "${readers[@]}"; do
     cmake --build . --target "fuzz_$reader"
     mkdir -p "corpus/$reader"
     if [[ $reader == cards ]]; then
-        cp ../examples/cards/*.json ../tests/fuzz/every_key.json corpus/cards
+        cp ../examples/cards/*.json ../tests/fuzz/*.json corpus/cards
     elif [[ $reader == formulas ]]; then
         cp ../tests/fuzz/formula.txt corpus/formulas
     elif [[ $reader == spectrums ]]; then

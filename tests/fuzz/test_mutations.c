@@ -37,6 +37,7 @@ static void survive(bool (*reader)(const char *, size_t), const char *path, int 
 static void cards(void **state) {
     (void)state;
     survive(fuzz_card, FF_SOURCE_DIR "/tests/fuzz/every_key.json", 1500);
+    survive(fuzz_card, FF_SOURCE_DIR "/tests/fuzz/grid_card.json", 300);
 }
 
 static void tunes(void **state) {
