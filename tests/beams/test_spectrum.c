@@ -55,8 +55,8 @@ static void every_form_reads_alike(void **state) {
         "125 125\r\n124.5 110.25\r\n125 125",
         "125 125\r124.5 110.25\r125 125\r",
         "\357\273\277125,125\n124.5, 110.25\n\n125 ,125,7\n,,\n",
-        "# made by a program\nLuminosity, first pass\nE1 E2\n125\t125 # a spike\n! more\n"
-        "  124.5   110.25 -1.2e3 0.4 17\nE1 E2\n125 125\n",
+        ("# made by a program\nLuminosity, first pass\nE1 E2\n125\t125 # a spike\n! more\n"
+         "  124.5   110.25 -1.2e3 0.4 17\nE1 E2\n125 125\n"),
         "250 GeV\n-----\n 0.125D+03 1.25d2\n1.245E+02 +110.25\n125. 125.\n",
         "E-;E+\n125;125\n124,5;110,25\n125,0;125\n",
         "125\t125,0\n124,5\t110,25\n125 125\n",

@@ -133,7 +133,7 @@ class Script:
             node.place.fail(f"{quoted(word)} takes one value")
         elif word == "model":
             self._choose_model(single)
-        elif word in scope.model_values() and kind != "alias":
+        elif word in scope.model_values() and kind.text != "alias":
             scope.model_values()[word] = float(self._evaluator().number(single))
         elif known:
             self._set_known(word, single)
