@@ -67,11 +67,11 @@ static void every_form_reads_alike(void **state) {
         "# E1 E2 weight\n125 125 0.6\n124.5 110.25 0.3\n100 100 0\n",
         "Weight;E(e+) [GeV];E(e-) [GeV]\n2e33;125;125\n1e33;110,25;124,5\n",
         ",E_positron,E_electron,lumi\n0,125,125,2\n1,110.25,124.5,1\n",
-        "! event  electron energy  positron energy  z [um]  EventWeight\n"
-        "1 125 125 -3 4\n2 124.5 110.25 7 2\n",
+        ("! event  electron energy  positron energy  z [um]  EventWeight\n"
+         "1 125 125 -3 4\n2 124.5 110.25 7 2\n"),
         "# Columns: 1:w 2:Ebeam2 3:Ebeam1\n\n2 125 125\n1 110.25 124.5\n",
-        "label\tEnergy 1 (MeV)\tEnergy 2 "
-        "(MeV)\tcounts\na\t125000\t125000\t2\nb\t124500\t110250\t1\n",
+        ("label\tEnergy 1 (MeV)\tEnergy 2 "
+         "(MeV)\tcounts\na\t125000\t125000\t2\nb\t124500\t110250\t1\n"),
         "x1 x2 prob\n1 1 .5\n0.996 0.882 .25\n",
         "\"wgt\",\"Ea\",\"Eb\"\n2,125,125\n1,\"124,5\",110.25\n",
         "# E2 E1\n125 125 0 0\n110.25 124.5 0 0\n# E1 E2\n125 125\n",
