@@ -1,10 +1,13 @@
 """Checks that includes point one way, and that no two types share a name.
 
-Each layer may use only itself and the layers below it.
+Each layer may use only itself and the layers below it, and within a layer no subfolders or modules
+may include each other in a circle. A module is a header with the source file of its name.
 """
 
+import graphlib
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -50,19 +53,38 @@ def find_header(name: str, source: Path) -> Path | None:
     return None
 
 
+def includes(layer: str) -> Iterator[tuple[Path, int, Path]]:
+    """Each include of a project's file, as its source, its line and the header."""
+    for source in sorted((ROOT / layer).rglob("*.[ch]")):
+        for number, line in enumerate(source.read_text(encoding="utf-8").splitlines(), 1):
+            match = INCLUDE.match(line)
+            if match and (header := find_header(match[1], source)):
+                yield source.relative_to(ROOT), number, header.relative_to(ROOT)
+
+
 def include_faults() -> Iterator[str]:
     allowed = permissions()
     for folder in sorted((ROOT / "src").iterdir()):
         if f"src/{folder.name}" not in allowed:
             yield f"src/{folder.name}: not a known layer; add it to .ci/check_includes.py"
     for layer, visible in allowed.items():
-        for source in sorted((ROOT / layer).rglob("*.[ch]")):
-            for number, line in enumerate(source.read_text(encoding="utf-8").splitlines(), 1):
-                match = INCLUDE.match(line)
-                header = find_header(match[1], source) if match else None
-                if header and not any(header.is_relative_to(ROOT / other) for other in visible):
-                    place = f"{source.relative_to(ROOT)}:{number}"
-                    yield f"{place}: {layer} may not include {header.relative_to(ROOT)}"
+        for source, number, header in includes(layer):
+            if not any(header.is_relative_to(other) for other in visible):
+                yield f"{source}:{number}: {layer} may not include {header}"
+
+
+def circle_faults() -> Iterator[str]:
+    modules: defaultdict[Path, set[Path]] = defaultdict(set)
+    folders: defaultdict[Path, set[Path]] = defaultdict(set)
+    for layer in permissions():
+        for source, _, header in includes(layer):
+            modules[source.with_suffix("")] |= {header.with_suffix("")} - {source.with_suffix("")}
+            folders[source.parent] |= {header.parent} - {source.parent}
+    for graph in (modules, folders):
+        try:
+            graphlib.TopologicalSorter(graph).prepare()
+        except graphlib.CycleError as circle:
+            yield "a circle of includes: " + " -> ".join(map(str, reversed(circle.args[1])))
 
 
 def defined_types(source: Path) -> set[str]:
@@ -93,4 +115,4 @@ def type_faults() -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join([*include_faults(), *type_faults()]) or 0)
+    sys.exit("\n".join([*include_faults(), *circle_faults(), *type_faults()]) or 0)
