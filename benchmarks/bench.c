@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "benchmarks/baselines.h"
 #include "benchmarks/machine.h"
 #include "benchmarks/measured.h"
 #include "benchmarks/sample.h"
@@ -28,23 +29,23 @@ static const struct {
 
 typedef struct {
     const char *name, *label;
-    bool tunes; /* if not, it takes the tune of the method before */
-    ff_tune_scope scope;
+    bool tunes;          /* if not, it takes the tune of the method before */
+    size_t fixed_levels; /* a baseline tunes only some coefficients of the paper's branches */
     ff_method optimiser;
     ff_bench_sampler sampler;
 } method;
 
 static const method METHODS[] = {
-    {"untuned", "untuned", true, FF_TUNE_NOTHING, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
-    {"p", "p alone", true, FF_TUNE_P, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
-    {"p-a-b", "p, a and b", true, FF_TUNE_P_A_B, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
-    {"kleiss-pittau", "full, Kleiss-Pittau", true, FF_TUNE_ALL, FF_METHOD_KLEISS_PITTAU,
+    {"untuned", "untuned", true, FF_LEVELS, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"p", "p alone", true, 2, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"p-a-b", "p, a and b", true, 1, FF_METHOD_KLEISS_PITTAU, ff_bench_sample_tune},
+    {"kleiss-pittau", "full, Kleiss-Pittau", true, 0, FF_METHOD_KLEISS_PITTAU,
      ff_bench_sample_tune},
-    {"nlopt", "full, NLopt", true, FF_TUNE_ALL, FF_METHOD_NLOPT, ff_bench_sample_tune},
-    {"vegas", "GSL VEGAS", false, FF_TUNE_NOTHING, FF_METHOD_DEFAULT, ff_bench_sample_vegas},
+    {"nlopt", "full, NLopt", true, 0, FF_METHOD_NLOPT, ff_bench_sample_tune},
+    {"vegas", "GSL VEGAS", false, FF_LEVELS, FF_METHOD_DEFAULT, ff_bench_sample_vegas},
 };
-static const method GIVEN = {"given",         "the given tune",  false,
-                             FF_TUNE_NOTHING, FF_METHOD_DEFAULT, ff_bench_sample_tune};
+static const method GIVEN = {"given",   "the given tune",  false,
+                             FF_LEVELS, FF_METHOD_DEFAULT, ff_bench_sample_tune};
 _Static_assert(FF_COUNT(METHODS) + 2 <= FF_BENCH_MAX_METHODS, "a case needs a row for each method");
 
 /* Stands between the work and the caller's callbacks. */
@@ -80,7 +81,7 @@ static ff_options working_options(watcher *watch, const method *way) {
     options.method = way->optimiser;
     if (options.tuning_points == 0)
         options.tuning_points =
-            way->scope == FF_TUNE_ALL ? watch->full_tuning_points : BASELINE_TUNING_POINTS;
+            !way->fixed_levels ? watch->full_tuning_points : BASELINE_TUNING_POINTS;
     options.on_progress = NULL;
     options.on_interrupt = watch_poll;
     options.on_message = watch_message;
@@ -109,9 +110,10 @@ static ff_status measure_method(watcher *watch, const method *way, ff_bench_case
 
     ff_status status = FF_OK;
     if (way->tunes) {
+        const ff_tune_request request = {.branches = way->fixed_levels ? ff_paper_branches : NULL,
+                                         .fixed_levels = way->fixed_levels};
         const double start = ff_thread_seconds();
-        status = ff_tuner_run(one->card, NULL, &options, (ff_tune_request){.scope = way->scope},
-                              tune, error);
+        status = ff_tuner_run(one->card, NULL, &options, request, tune, error);
         row->tuning_seconds = ff_thread_seconds() - start;
         watch->pass_notes = false;
     }
@@ -124,7 +126,7 @@ static ff_status measure_method(watcher *watch, const method *way, ff_bench_case
     if (way == &GIVEN)
         row->tuning_seconds = NAN;
     /* A lesser method may find no point where the full tuner does. Its answer is then 0. */
-    return status == FF_EMPTY && way->scope != FF_TUNE_ALL ? FF_OK : status;
+    return status == FF_EMPTY && way->fixed_levels ? FF_OK : status;
 }
 
 /* `tune` is that of the last method that tuned. */

@@ -6,8 +6,7 @@
 #include <math.h>
 
 #include "base/clock.h"
-#include "tuning/measure/freeze.h"
-#include "tuning/settings.h"
+#include "run/ceiling.h"
 
 enum { MOST_KEPT_POINTS = 1 << 20 };
 

@@ -14,8 +14,8 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "benchmarks/baselines.h"
 #include "benchmarks/sample.h"
-#include "tuning/start/catalogue.h"
 
 enum {
     BINS = 50, /* GSL's own number */
@@ -194,7 +194,7 @@ ff_status ff_bench_sample_vegas(const ff_bench_task *task, ff_bench_sample *samp
                      (ff_stream){task->options->seed, FF_PURPOSE_CHOICE, (uint32_t)task->state});
 
     ff_mixture flat = {0};
-    ff_status status = ff_catalogue_flat(card, &flat, error);
+    ff_status status = ff_flat_branch(card, &flat, error);
     if (status == FF_OK)
         status = ff_source_create(card, task->state, &flat,
                                   task->tune->states[task->state].light_electron, task->options,

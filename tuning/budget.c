@@ -2,52 +2,86 @@
 
 #include <math.h>
 
+#include "run/stopping.h"
 #include "tuning/settings.h"
 
-/* That of a run which names no stopping rule. */
-#define DEFAULT_PRECISION 1e-3
+/* That of the run before events are written. */
+#define PILOT_PRECISION 2e-3
 
-/* A run gives each state points in proportion to its standard deviation, which is about its cross
- * section times its spread. So a state takes its share of what a run of it alone would. */
-ff_budget ff_budget_for(const ff_options *options, ff_tune_request request, size_t states,
-                        double share) {
-    ff_budget budget = {.scope = request.scope,
-                        .minor = share < FF_MINOR_SHARE,
-                        .most_points = options->tuning_points
-                                           ? floor((double)options->tuning_points / (double)states)
-                                           : INFINITY,
-                        .effort = fmin(fmax(FF_INCLUSIVE_EFFORT * share, FF_LEAST_EFFORT), 1)};
-    const double events = share * (double)options->events;
-    if (!request.for_this_run) {
-        budget.run_variance_points = pow(FF_KEPT_PRECISION, -2);
-    } else if (options->events) {
-        budget.run_points = FF_POINTS_AN_EVENT * events;
-        budget.run_variance_points =
-            share * pow(FF_EVENTS_PRECISION, -2) +
-            (options->weighted ? 0 : FF_POINTS_AN_EVENT_BY_VARIANCE * events);
-    } else if (options->points) {
-        budget.run_points = share * (double)options->points;
+double ff_budget_precision(const ff_workspace *workspace) {
+    const double asked = workspace->options.precision;
+    return workspace->request.for_this_run && asked > 0 ? asked : FF_DEFAULT_PRECISION;
+}
+
+/* A cap on the points goes half by the share, and half evenly. An unweighted event takes about 1.3
+ * points, and 8 times the variance. */
+ff_budget ff_budget_for(const ff_workspace *workspace, double states, double share) {
+    const ff_options *options = &workspace->options;
+    const bool kept = !workspace->request.for_this_run;
+    const bool events = !kept && (ff_options_write_events(options) || options->on_events);
+    const double cap = floor((double)options->tuning_points * (1 / states + share) / 2);
+    ff_budget budget = {.most_points = options->tuning_points ? cap : INFINITY,
+                        .use_all = kept && options->tuning_points,
+                        .kept = kept,
+                        .sobol = !kept && !events && !options->events &&
+                                 options->sequence != FF_SEQUENCE_RANDOM,
+                        .variance_points = events ? pow(PILOT_PRECISION, -2) : 0,
+                        .effort = 1};
+    if (!kept && options->events) {
+        budget.run_points = 1.3 * (double)options->events;
+        budget.variance_points += options->weighted ? 0 : 8 * (double)options->events;
+    } else if (!kept && options->points) {
+        budget.run_points = (double)options->points;
     } else {
-        budget.run_variance_points =
-            share * pow(options->precision > 0 ? options->precision : DEFAULT_PRECISION, -2);
+        budget.variance_points += pow(ff_budget_precision(workspace), -2);
     }
     return budget;
 }
 
-double ff_dilution(const ff_session *session, bool by_weights) {
-    const double uneven = by_weights ? (1 + pow(session->spread, 2)) / FF_USUAL_MEAN_SQUARE : 1;
-    return fmin(fmax(1 / session->acceptance, uneven), FF_MOST_DILUTION);
+static double share_of(const ff_budget *budget, const ff_session *session) {
+    const double size_pb = ff_session_size_pb(session);
+    return budget->whole_pb > 0 && size_pb > 0 ? fmin(size_pb / budget->whole_pb, 1) : 1;
 }
 
-double ff_budget_points(const ff_budget *budget, const ff_session *session) {
-    const double dearness =
-        fmax(ff_source_integrand_cost(session->source) / FF_USUAL_INTEGRAND_COST, 1);
-    const double full = fmax(FF_FULL_POINTS, FF_FULL_DILUTED_POINTS * ff_dilution(session, true));
-    /* The variance will go on falling as the root of the points n. This solves
-     * n = FF_RUN_SHARE * run_variance_points * spread^2 * sqrt(points so far / n). */
-    const double now =
-        FF_RUN_SHARE * budget->run_variance_points * pow(fmin(session->spread, 1e3), 2);
+/* With Sobol' points the variance falls as up to the square of their number, if no cut's edge is in
+ * the way. A kept tune is planned for a long run, unless the weights are all but equal. */
+double ff_budget_run_work(const ff_budget *budget, const ff_session *session) {
+    const double share = share_of(budget, session);
+    double points = budget->variance_points * ff_session_variance(session);
+    if (budget->sobol && points > FF_SOBOL_FLOOR)
+        points *= pow(FF_SOBOL_FLOOR / points, pow(session->acceptance, 2) / 2);
+    const double work = ff_session_point_cost(session) *
+                        fmax(budget->run_points + points, ff_focus_points_needed(session->focus));
+    const double planned = fmin(3 * share + 0.02, 1) * fmin(FF_KEPT_RUN_WORK, 1e4 * work);
+    return fmax(share * work, budget->kept ? planned : 0);
+}
+
+double ff_budget_points_left(const ff_budget *budget, const ff_session *session) {
+    return floor(budget->most_points * (1 - FF_TRIAL_SHARE) - session->points);
+}
+
+double ff_budget_worth_owed(const ff_budget *budget, const ff_session *session) {
+    return budget->effort * FF_LEAST_WORTH * sqrt(share_of(budget, session));
+}
+
+/* If the run's work R falls as the tuning's T to the power of minus `gain`, their sum is least
+ * where T = gain R. A search goes on until it knows its size, however small that seems at first. */
+double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session) {
+    const double worth = session->focused.points / (1 + ff_moments_variance(&session->focused));
+    const double owed = ff_budget_worth_owed(budget, session), gain = session->gain;
+    const double next = (1 + FF_ROUND_GROWTH) * session->work;
+    if (session->is_search)
+        return session->rounds && worth > FF_DAMPING + owed ? 0
+                                                            : fmin(budget->most_search_work, next);
+    if (budget->use_all)
+        return session->work +
+               ff_budget_points_left(budget, session) * ff_session_tuning_cost(session);
+    if (!(session->focused.sum > 0))
+        return session->points < FF_MOST_EMPTY_POINTS ? next : 0;
+    const double credit =
+        session->old_work * fmin(budget->old_variance / ff_session_variance(session), 1);
+    const double run = ff_budget_run_work(budget, session), spent = session->work + credit;
     const double repaid =
-        FF_RUN_SHARE * budget->run_points + cbrt(now * now * (double)session->points);
-    return fmin(fmin(repaid, budget->effort * full / sqrt(dearness)), budget->most_points);
+        budget->kept ? gain * run : spent * pow(gain * run / spent, 1 / (1 + gain));
+    return fmax(fmin(repaid - credit, FF_MOST_WORK), worth < owed ? fmin(FF_OWED_WORK, next) : 0);
 }

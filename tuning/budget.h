@@ -1,28 +1,34 @@
-/* How many points the tuning of one final state is worth. */
+/* What a session's tuning is worth: the work of the run that it serves, and its own. */
 #ifndef FF_TUNING_BUDGET_H
 #define FF_TUNING_BUDGET_H
 
 #include "tuning/session.h"
-#include "tuning/tuner.h"
 
 typedef struct {
-    ff_tune_scope scope;
     double most_points; /* a hard cap; infinite if there is none */
-    double effort;      /* the part of a full tune that it may take at most */
-    bool minor;         /* whether it is a small part of an inclusive sample */
-    /* The run that the tune is for takes `run_points`, plus `run_variance_points` times the squared
-     * spread. */
-    double run_points, run_variance_points;
+    bool use_all;       /* of those points, whether they pay or not */
+    bool kept;          /* the tune is for runs that are not known yet */
+    bool sobol;         /* a long run will take Sobol' points */
+    /* The run takes `run_points`, and `variance_points` times the squared spread. */
+    double run_points, variance_points;
+    double whole_pb;         /* the session is worth its share of this; all of it if that is 0 */
+    double effort;           /* 1, or less for a search, whose branches will be tuned further */
+    double most_search_work; /* that a search which finds nothing may take */
+    double old_variance;     /* that a warm start had reached; otherwise 0 */
 } ff_budget;
 
-/* For one of the `states` that are tuned, which has this `share` of the card's cross section. */
-ff_budget ff_budget_for(const ff_options *options, ff_tune_request request, size_t states,
-                        double share);
+/* For one of so many states, which has this share of the cross section. */
+ff_budget ff_budget_for(const ff_workspace *workspace, double states, double share);
+/* The relative error of the cross section that the run is taken to want. */
+double ff_budget_precision(const ff_workspace *workspace);
 
-/* The number of points that tell as much as one usually does. Uneven weights count only
- * `by_weights`, since they do not hinder exploring. */
-double ff_dilution(const ff_session *session, bool by_weights);
-/* The points that the whole tuning should take, as far as the session can tell now. */
-double ff_budget_points(const ff_budget *budget, const ff_session *session);
+/* The work of the session's share of the run, with the sampler as it is. */
+double ff_budget_run_work(const ff_budget *budget, const ff_session *session);
+/* The work that the session's whole tuning should take, as far as can be told now. */
+double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session);
+/* The points that may still be drawn before the trial. */
+double ff_budget_points_left(const ff_budget *budget, const ff_session *session);
+/* The points of equal weight that are owed to the error bar, however short the run. */
+double ff_budget_worth_owed(const ff_budget *budget, const ff_session *session);
 
 #endif

@@ -50,8 +50,9 @@ static int observe(expander *e, ff_observable observable, unsigned first, unsign
 }
 
 static int reaches(expander *e, ff_observable observable, unsigned set, double limit) {
-    const unsigned second =
-        ff_observable_about(observable)->fit == FF_FITS_PAIR ? set & (set - 1) : 0;
+    const unsigned second = ff_observable_about(observable)->fit == FF_FITS_PAIR
+                                ? set ^ ff_first_particle(set, e->builder.process->higgs)
+                                : 0;
     if (isinf(limit))
         return limit < 0 ? FF_STEP_TRUE : FF_STEP_FALSE;
     return ff_steps_apply(&e->builder, FF_DO_AT_MOST, ff_steps_constant(&e->builder, limit),
@@ -321,7 +322,8 @@ ff_status ff_process_part(const ff_process *whole, const ff_formula_code *condit
     *part = *whole;
     if (!(part->cuts = calloc(1, sizeof *part->cuts)))
         return FF_FAIL_MEMORY(error);
-    FF_TRY(ff_formula_code_add_clauses(condition, whole, 0, part->cuts, error));
+    if (condition)
+        FF_TRY(ff_formula_code_add_clauses(condition, whole, 0, part->cuts, error));
     for (size_t c = 0; own_cuts && c < whole->cuts->count; c++)
         FF_TRY(copy_clause(&whole->cuts->clauses[c], part->cuts, error));
     return FF_OK;

@@ -20,7 +20,7 @@ ff_status ff_alternatives_find(const ff_process *process, ff_alternatives *alter
                                ff_error *error);
 void ff_alternatives_release(ff_alternatives *alternatives);
 
-/* Makes `part` the process with a condition for its cuts, beside or in place of its own. It keeps
+/* Makes `part` the process with a condition (NULL for none) beside or in place of its own. It keeps
  * the bounds of the whole, until ff_bounds_narrow. Release part->cuts also after a failure. */
 ff_status ff_process_part(const ff_process *whole, const ff_formula_code *condition, bool own_cuts,
                           ff_process *part, ff_error *error);

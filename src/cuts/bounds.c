@@ -215,6 +215,7 @@ static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interv
         .cos_theta = ff_set_size(set) == 1 ? cosines(tanh(eta.min), tanh(eta.max)) : FF_OPEN,
         .q2 = BEYOND(FF_OBSERVE_Q2, -INFINITY),
         .eta = eta,
+        .cos_theta_star = BEYOND(FF_OBSERVE_COS_THETA_STAR, -INFINITY),
         .pz = BEYOND(FF_OBSERVE_PZ, -INFINITY),
         .cos_angle =
             cosines(cos(angle.max * M_PI / 180) - 1e-15, cos(angle.min * M_PI / 180) + 1e-15),
@@ -224,20 +225,18 @@ static ff_bounds bounds_of(unsigned set, const ff_interval *cut, const ff_interv
 
 /* If the cuts contradict each other, the bounds are those of the kinematics alone. An end is left
  * open if it follows from the set's own mass, since it then holds for any point that a sampler
- * makes; or, `briefly`, if it follows from all the masses together. */
+ * makes. `briefly`, that is asked only of the masses that the cuts state. */
 static void fill_in(const deduction *d, bool possible, bool briefly, ff_bounds bounds[FF_SETS]) {
     deduction bare, own;
     start(&bare, d->process, NULL, NULL);
-    for (unsigned set = 0; set < FF_SETS && briefly; set++)
-        bare.collision.of[set][FF_OBSERVE_MASS] = d->collision.of[set][FF_OBSERVE_MASS];
-    own = bare;
+    const deduction unbounded = bare;
     if (possible)
         propagate(&bare);
-    const deduction unbounded = own;
     for (unsigned set = 0; set < FF_SETS; set++) {
         const ff_interval mass = d->collision.of[set][FF_OBSERVE_MASS];
         const ff_interval usual = bare.collision.of[set][FF_OBSERVE_MASS];
-        const bool apart = possible && !briefly && (mass.min != usual.min || mass.max != usual.max);
+        const bool apart = possible && (!briefly || d->stated[set] & FF_STATED_MASS) &&
+                           (mass.min != usual.min || mass.max != usual.max);
         if (apart) {
             own = unbounded;
             own.collision.of[set][FF_OBSERVE_MASS] = mass;

@@ -56,7 +56,7 @@
     ROW(FF_OBSERVE_DELTA_RAPIDITY, rapidity_gap, half_log, FF_FITS_PAIR, "delta_rapidity", "", \
         POSITIVE, DIRECTED, ITSELF(ratio_of_rapidity, 0)) \
     ROW(FF_OBSERVE_COS_THETA_STAR, decay_angle, root_within_one, FF_FITS_PAIR, "cos_theta_star", "", \
-        COSINE, DIRECTED | ORDERED, ITSELF(signed_square, 0)) \
+        COSINE, DIRECTED | ORDERED, ITSELF(signed_square, FF_STATED_DECAY_ANGLE)) \
     ROW(FF_OBSERVE_PX, along_x, as_is, FF_FITS_ANY, "px", "GeV", \
         SIGNED, 0, ITSELF(same, 0)) \
     ROW(FF_OBSERVE_PY, along_y, as_is, FF_FITS_ANY, "py", "GeV", \

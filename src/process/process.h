@@ -17,6 +17,7 @@ typedef struct {
     ff_interval cos_theta;   /* of one fermion */
     ff_interval q2;          /* of one e- or e+ */
     ff_interval eta, pz;
+    ff_interval cos_theta_star;     /* of the first fermion of a pair */
     ff_interval cos_angle, delta_r; /* between the two fermions of a pair */
     unsigned stated; /* the quantities that a cut itself limits; the others follow from those */
 } ff_bounds;
@@ -30,7 +31,8 @@ enum {
     FF_STATED_ANGLE = 1 << 5,
     FF_STATED_PZ = 1 << 6,
     FF_STATED_DELTA_R = 1 << 7,
-    FF_STATED_Q2 = 1 << 8
+    FF_STATED_Q2 = 1 << 8,
+    FF_STATED_DECAY_ANGLE = 1 << 9
 };
 
 /* An internal fermion that can decay to the three final fermions of `set`. */

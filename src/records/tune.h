@@ -36,6 +36,9 @@ typedef struct {
 /* Bin k of the weight distribution holds |w| / mean |w| from 2^(k/4 - 10); the ends are open. */
 enum { FF_WEIGHT_BINS = 80, FF_WEIGHT_BINS_PER_OCTAVE = 4, FF_WEIGHT_FIRST_OCTAVE = -10 };
 
+/* A region that may hold less than this part of the cross section is not worth a warning. */
+#define FF_MOST_UNSEEN_SHARE 1e-3
+
 /* Measured with the frozen coefficients, on points that tuned nothing. It guides a run, and never
  * enters a result. */
 typedef struct {
@@ -50,7 +53,7 @@ typedef struct {
     /* The largest weights fall off as w^(-1 / this). From 0.5 on, their variance would be infinite
      * if that went on for ever. */
     double tail_index;
-    /* With a caller's cut: a region of up to this cross section may have escaped the search. */
+    /* A region of up to this cross section may have escaped the search, or the frozen sampler. */
     double unseen_pb;
     double weight_distribution[FF_WEIGHT_BINS]; /* the share of the points in each bin */
 } ff_estimate;

@@ -125,6 +125,11 @@ static ff_status read_group(ff_json at, const ff_slot_group *group, const ff_car
         return FF_JSON_FAIL(at, error, "this card has no use for it; remove it");
     if (used == 0)
         return FF_OK;
+    /* Before version 3, recoil added no factor. */
+    if (!ff_json_has(at) &&
+        group->first >= (ff_beams_spread(&card->beams) ? FF_SLOT_PHOTON : FF_SLOT_BEAM_ENERGY))
+        return ff_factor_add(&branch->factor[group->first], (ff_shape){.kind = FF_SHAPE_FLAT}, 1,
+                             card->sampler.bins, error);
     FF_TRY(ff_json_array(at, used, used, NULL, error));
     ff_slot slot = group->first;
     FF_JSON_EACH (factor, at) {
@@ -137,8 +142,9 @@ static ff_status read_group(ff_json at, const ff_slot_group *group, const ff_car
 
 static ff_status read_branch(ff_json at, const ff_card *card, size_t regions, ff_branch *branch,
                              ff_error *error) {
-    static const char *const KEYS[] = {"name",   "p",      "topology", "tie",       "defensive",
-                                       "masses", "angles", "azimuths", "radiation", "energy"};
+    static const char *const KEYS[] = {"name",      "p",      "topology", "tie",
+                                       "defensive", "masses", "angles",   "azimuths",
+                                       "radiation", "energy", "photon"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
     FF_TRY(ff_label_from_json(ff_json_get(at, "name"), branch->name, sizeof branch->name, error));
     FF_TRY(ff_json_number(ff_json_get(at, "p"), 0, INFINITY, &branch->p, error));

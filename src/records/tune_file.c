@@ -19,7 +19,7 @@ ff_names ff_objective_names(void) {
 ff_names ff_slot_names(void) {
     static const char *const NAMES[FF_SLOTS] = {"mass1",      "mass2",    "angle1",   "angle2",
                                                 "angle3",     "azimuth2", "azimuth3", "radiation1",
-                                                "radiation2", "energy"};
+                                                "radiation2", "energy",   "photon"};
     return FF_NAMES(NAMES);
 }
 
@@ -29,7 +29,8 @@ const ff_slot_group *ff_slot_group_at(size_t index) {
         {"angles", "b", FF_SLOT_ANGLE_1, FF_SLOT_AZIMUTH_2},
         {"azimuths", "b", FF_SLOT_AZIMUTH_2, FF_SLOT_RADIATION_S},
         {"radiation", "a", FF_SLOT_RADIATION_S, FF_SLOT_BEAM_ENERGY},
-        {"energy", "a", FF_SLOT_BEAM_ENERGY, FF_SLOTS},
+        {"energy", "a", FF_SLOT_BEAM_ENERGY, FF_SLOT_PHOTON},
+        {"photon", "b", FF_SLOT_PHOTON, FF_SLOTS},
     };
     return &GROUPS[index];
 }

@@ -18,7 +18,7 @@ typedef struct {
     const char *key, *coefficient;
     ff_slot first, end;
 } ff_slot_group;
-enum { FF_SLOT_GROUPS = 5 };
+enum { FF_SLOT_GROUPS = 6 };
 const ff_slot_group *ff_slot_group_at(size_t index);
 
 /* The real numbers of an ff_estimate, but for its weight distribution. */
@@ -78,7 +78,8 @@ typedef struct {
     char name[FF_NAME_SIZE], key[FF_NAME_SIZE];
     double largest_share;
     size_t copies;
-    double p, share, variance;
+    double p, share;
+    double record; /* Kleiss and Pittau's W, over the squared cross section */
 } ff_branch_history;
 /* The topologies of a step, largest share first, in an array to free; NULL if memory ran out. */
 ff_branch_history *ff_step_topologies(const ff_step *step, size_t *count);

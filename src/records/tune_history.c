@@ -171,7 +171,7 @@ ff_branch_history *ff_step_topologies(const ff_step *step, size_t *count) {
         topology->share += branch->record.share;
         /* The record is linear in the branch's density, so a topology's is the mean by p. */
         const double part = topology->p > 0 ? branch->p / topology->p : 1;
-        topology->variance += part * (branch->record.variance - topology->variance);
+        topology->record += part * (1 + branch->record.variance - topology->record);
     }
     if (topologies)
         qsort(topologies, *count, sizeof *topologies, by_falling_share);

@@ -22,6 +22,8 @@ static const struct {
               RANGE(eta, -INFINITY, FF_STATED_ETA),
               RANGE(pz, -INFINITY, FF_STATED_PZ),
               RANGE(cos_angle, -INFINITY, FF_STATED_ANGLE),
+              RANGE(q2, -INFINITY, FF_STATED_Q2),
+              RANGE(cos_theta_star, -INFINITY, FF_STATED_DECAY_ANGLE),
               RANGE(cos_theta, -INFINITY, 0),
               RANGE(plus, 0, 0),
               RANGE(minus, 0, 0)};

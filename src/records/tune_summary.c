@@ -34,8 +34,9 @@ static void put_steps(ff_buffer *text, const ff_state_tune *state) {
         ff_buffer_printf(text, "%4zu  %-16s %10llu", i + 1, step->action,
                          (unsigned long long)step->points);
         put_figure(text, 8, step->branch_count ? (double)step->branch_count : NAN);
-        put_figure(text, 8, step->relative_spread);
-        put_figure(text, 9, step->mean_over_max);
+        const bool measured = step->mean_over_max > 0; /* a search has no weights of its own */
+        put_figure(text, 8, measured ? step->relative_spread : NAN);
+        put_figure(text, 9, measured ? step->mean_over_max : NAN);
         /* A bar on a logarithmic scale, from a spread of 0.1 to one of 100. */
         const double bar = fmin(fmax(log10(step->relative_spread * 10) / 3, 0), 1) * BAR_WIDTH;
         ff_buffer_printf(text, "  %.*s\n", 1 + (int)bar, "#########################");
@@ -46,15 +47,14 @@ static void put_branches(ff_buffer *text, const ff_step *step) {
     size_t count;
     ff_branch_history *topologies = ff_step_topologies(step, &count);
     text->failed = text->failed || !topologies;
-    ff_buffer_printf(text, "\n%-44s %6s %8s %8s %9s\n", "branch", "copies", "p", "share",
-                     "variance");
+    ff_buffer_printf(text, "\n%-44s %6s %8s %8s %9s\n", "branch", "copies", "p", "share", "record");
     ff_branch_history rest = {0};
     for (size_t i = 0; topologies && i < count; i++) {
         const ff_branch_history *topology = &topologies[i];
         if (i < MAIN_BRANCHES) {
             ff_buffer_printf(text, "%-44s %6zu %8.4f %8.4f", topology->name, topology->copies,
                              topology->p, topology->share);
-            put_figure(text, 9, topology->variance);
+            put_figure(text, 9, topology->record);
             ff_buffer_puts(text, "\n");
         } else {
             rest.copies += topology->copies;
@@ -86,6 +86,9 @@ static void put_one_state(ff_buffer *text, const ff_state_tune *state) {
 static void put_states(ff_buffer *text, const ff_tune *tune) {
     ff_buffer_printf(text, "\n%-22s %5s %8s %8s %8s  %s\n", "final state", "steps", "branches",
                      "start", "spread", "estimate");
+    double largest_pb = 0;
+    for (size_t i = 0; i < tune->card->state_count; i++)
+        largest_pb = fmax(largest_pb, fabs(tune->states[i].estimate.sigma_pb));
     for (size_t i = 0; i < tune->card->state_count; i++) {
         const ff_state_tune *state = &tune->states[i];
         char name[FF_NAME_SIZE];
@@ -100,7 +103,7 @@ static void put_states(ff_buffer *text, const ff_tune *tune) {
             put_figure(text, 8, state->estimate.relative_spread);
             const ff_measurement estimate = {state->estimate.sigma_pb, state->estimate.error_pb};
             char value[FF_MEASUREMENT_SIZE];
-            ff_buffer_printf(text, "  %s", ff_measurement_text(estimate, value));
+            ff_buffer_printf(text, "  %s", ff_column_text(estimate, largest_pb, value));
         }
         ff_buffer_puts(text, "\n");
     }

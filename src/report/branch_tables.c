@@ -74,8 +74,8 @@ static void put_row(ff_buffer *page, const view *all, const ff_branch_history *t
     ff_html_count_cell(page, after ? after->copies : 0);
     ff_html_cell(page, before ? before->p : NAN);
     ff_html_cell(page, after ? after->p : NAN);
-    ff_html_cell(page, before ? before->variance : NAN);
-    ff_html_cell(page, after ? after->variance : NAN);
+    ff_html_cell(page, before ? before->record : NAN);
+    ff_html_cell(page, after ? after->record : NAN);
     const double share = after ? after->share : NAN;
     ff_buffer_puts(page, "<td>");
     ff_html_number(page, share);
@@ -91,13 +91,15 @@ static void put_history(ff_buffer *page, const view *all) {
                                            "copies",
                                            "p before",
                                            "p after",
-                                           "variance before",
-                                           "variance after",
+                                           "record before",
+                                           "record after",
                                            "share of the cross section",
                                            NULL};
-    ff_buffer_puts(page, "<h3>Branches</h3><p class=\"hint\">At the first and the last step. "
-                         "Copies of a branch are taken together. At the optimum every variance "
-                         "equals the squared spread.</p>\n");
+    ff_buffer_puts(
+        page,
+        "<h3>Branches</h3><p class=\"hint\">At the first and the last step. "
+        "Copies of a branch are taken together. A record says how much a branch is needed where "
+        "the weights are large. At the optimum all equal 1 plus the squared spread.</p>\n");
     ff_html_table(page, HEADINGS);
     size_t count = all->after_count, row = 0;
     for (size_t i = 0; i < all->before_count; i++)

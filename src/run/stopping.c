@@ -16,10 +16,8 @@
 /* The share of the points that the tune foresees which a run must draw. It is below 1 since the
  * tune's spread has an error too. */
 #define TUNE_FLOOR 0.8
-/* Sobol' points need fewer than the tune foresees. They must draw as many as it was measured on. */
-#define SOBOL_FLOOR 0x1p18
-/* They pay once a replicate has about so many points of one state. Replicates take memory and room
- * in a checkpoint, so unasked they keep no more than so many numbers. */
+/* Sobol' points pay once a replicate has about so many points of one state. Replicates take memory
+ * and room in a checkpoint, so unasked they keep no more than so many numbers. */
 #define SOBOL_PAYS_FROM 0x1p15
 #define MOST_REPLICATE_NUMBERS 0x1p20
 /* A run that waits for its worst bin would lose more by the replicates' less certain errors than it
@@ -171,8 +169,10 @@ static double precision_progress(double precision, const ff_plan *plan, const ff
     if (fabs(totals->sigma) < CANCELLED_ERRORS * totals->error)
         allowed = fmax(allowed, CANCELLED_SHARE * precision * totals->mean_abs);
     const double points = (double)result->points, foreseen = points_for(plan, precision);
-    const double least_points =
-        fmin(fmax(1, TUNE_FLOOR * foreseen), result->replicates ? SOBOL_FLOOR : INFINITY);
+    /* Sobol' points gain nothing on rare weights that the tune has seen and the run has not. */
+    const double unmet = foreseen / 2 - points * squared(totals->sample_error / allowed);
+    const double least_points = fmin(fmax(1, TUNE_FLOOR * foreseen),
+                                     result->replicates ? fmax(FF_SOBOL_FLOOR, unmet) : INFINITY);
     const double by_error = totals->error > 0 ? squared(allowed / totals->error) : INFINITY;
     double progress = fmin(by_error, points / least_points);
     if (ff_variance_is_unsure(result, totals))

@@ -6,12 +6,11 @@
 
 #include "parallel/cluster.h"
 #include "records/result_unit.h"
+#include "run/ceiling.h"
 #include "run/piece.h"
 
 /* The strata share so many blocks as they do the points of a run, but each gets a few. */
 enum { SURVEY_BLOCKS = 64, LEAST_BLOCKS = 4 };
-/* The same as a tune's ceiling leaves above it. */
-#define OVERWEIGHT_SHARE 1e-3
 /* The search for the shares that serve the worst bin. It has converged to a per cent by then. */
 enum { BALANCING_STEPS = 30 };
 /* The share of the points that go as the total alone wants them, in case the survey misleads. */
@@ -48,23 +47,6 @@ typedef struct {
     double mean, ceiling;
 } biased_weights;
 
-static int descending(const void *a, const void *b) {
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x < y) - (x > y);
-}
-
-static biased_weights describe(double *sizes, size_t count, size_t drawn) {
-    const double total = ff_total(sizes, count);
-    qsort(sizes, count, sizeof *sizes, descending);
-    double above = 0;
-    size_t k = 0;
-    for (; k + 1 < count &&
-           above + sizes[k] - (double)(k + 1) * sizes[k + 1] <= OVERWEIGHT_SHARE * total;
-         k++)
-        above += sizes[k];
-    return (biased_weights){total / (double)drawn, count > 0 ? sizes[k] : 0};
-}
-
 static ff_status weigh_with_bias(const ff_plan *plan, size_t number, ff_block *block, double *room,
                                  ff_buffer *out, ff_error *error) {
     const ff_stratum *stratum = &plan->strata[number];
@@ -77,7 +59,9 @@ static ff_status weigh_with_bias(const ff_plan *plan, size_t number, ff_block *b
         for (size_t i = 0; i < block->points.count; i++)
             sizes[count++] = fabs(block->weight[i]) * bias[i];
     }
-    const biased_weights found = describe(sizes, count, blocks_of(plan, number) * FF_BLOCK);
+    const biased_weights found = {ff_total(sizes, count) /
+                                      (double)(blocks_of(plan, number) * FF_BLOCK),
+                                  ff_ceiling(sizes, count)};
     ff_buffer_append(out, &found, sizeof found);
     return out->failed ? FF_FAIL_MEMORY(error) : FF_OK;
 }

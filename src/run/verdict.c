@@ -6,11 +6,11 @@
 
 #include "card/model_warnings.h"
 #include "records/result_bins.h"
+#include "records/tune.h"
 #include "run/verdict_variations.h"
 
 #define MOST_SPREAD_RATIO 1.5
 #define MOST_OVERWEIGHT_SHARE 0.01
-#define MOST_UNSEEN_SHARE 1e-3
 
 /* `run --points` is another flag, and a tune stops early unless it is told how far to go. */
 #define MORE_TUNING "more points, as in `fourfold tune --points 3e7`"
@@ -68,8 +68,23 @@ static void above_tune(const ff_result *result, const ff_totals *totals, ff_buff
                                    : "edited; tune again with " MORE_TUNING);
 }
 
+/* One chance weight can raise a tune's spread, unless it rests on the search for a caller's cut. */
+static void below_tune(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
+    const double points = (double)result->points;
+    const double found = ff_spread(totals->sample_error, points, totals->mean_abs);
+    const double expected = ff_spread(totals->tune_error, points, totals->tune_mean_abs);
+    if (spread_is_known(result, totals) && !ff_variance_is_unsure(result, totals) &&
+        expected > (result->unseen_pb > 0 ? 1 : 2) * MOST_SPREAD_RATIO * found)
+        ff_buffer_printf(
+            warning,
+            "the spread of the weights, %.3g, is well below the tune's %.3g: the tuner "
+            "met rare large weights that this run has not, so the cross section may "
+            "be low and its error too small; draw more points",
+            found, expected);
+}
+
 static void unseen_region(const ff_result *result, const ff_totals *totals, ff_buffer *warning) {
-    if (result->unseen_pb > fmax(totals->error, MOST_UNSEEN_SHARE * fabs(totals->sigma)))
+    if (result->unseen_pb > fmax(totals->error, FF_MOST_UNSEEN_SHARE * fabs(totals->sigma)))
         ff_buffer_printf(warning,
                          "a region of up to %.2g pb may have escaped the tuner's search, since the "
                          "cuts keep so little of what it can see; state the cut in the card, or "
@@ -107,7 +122,7 @@ static void overweight(const ff_result *result, const ff_totals *totals, ff_buff
                          result->events.overweight, 100 * share);
 }
 
-static const check checks[] = {nonfinite,     few_points, heavy_tail,   above_tune,
+static const check checks[] = {nonfinite,     few_points, heavy_tail,   above_tune, below_tune,
                                unseen_region, cancelling, decay_window, overweight};
 
 static void add_model_warnings(ff_result *result) {

@@ -121,6 +121,13 @@ FF_INLINE linear_form edge_form(const ff_split *split, const ff_edge *edge, cons
         const ff_momentum along = {0.5 * z, -0.5 * z, partner.x, partner.y};
         return direction_form(on, edge, scaled(along, 1.0 / size), mass2);
     }
+    case FF_EDGE_DECAY_ANGLE: {
+        /* The energy is linear in that cosine, from one side of the sphere to the other. */
+        const linear_form f = {zero, sign * energy_of(on->z), sign * energy_of(on->x),
+                               sign * energy_of(on->y)};
+        const ff_vec reach = ff_sqrt(ff_fma(f.z, f.z, ff_norm2(f.x, f.y)));
+        return (linear_form){(FF_LIMIT_SLACK - sign * value) * reach, f.z, f.x, f.y};
+    }
     case FF_EDGE_MASS:
         weights = (ff_momentum){partner.minus, partner.plus, -2.0 * partner.x, -2.0 * partner.y};
         return form_of(on, scaled(weights, sign),

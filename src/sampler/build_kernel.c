@@ -58,8 +58,8 @@ static void draw_beam_variable(const tile *t, size_t row) {
 }
 
 static void draw_beams(const tile *t) {
-    if (ff_beams_spread(&t->sampler->process->beams))
-        draw_beam_variable(t, FF_BEAM_ROW_ENERGY);
+    for (size_t row = FF_BEAM_ROW_ENERGY; FF_SLOT_RADIATION_S + row < t->sampler->slots; row++)
+        draw_beam_variable(t, row);
     ff_set_collisions(t->sampler, t->first, t->count, t->draws);
     draw_beam_variable(t, FF_BEAM_ROW_S);
     draw_beam_variable(t, FF_BEAM_ROW_SHARE);

@@ -29,10 +29,15 @@ size_t ff_sampler_channel(const ff_sampler *sampler, size_t branch) {
 }
 
 size_t ff_sampler_gradient_size(const ff_sampler *sampler) {
-    return sampler->table_size + FF_FETCHED_AHEAD;
+    return sampler->table_size + FF_FETCHED_AHEAD + sampler->group_count;
 }
 
-void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow) {
+void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow,
+                           double *squares) {
+    double *gathered = gradient + sampler->table_size + FF_FETCHED_AHEAD;
+    for (size_t g = 0; g < sampler->group_count; gathered[g++] = 0)
+        if (squares)
+            squares[sampler->groups[g].channel] += gathered[g];
     for (size_t b = 0; b < sampler->branch_count; b++) {
         const ff_channel *channel = channel_of(sampler, b);
         const size_t width = ff_sampler_width(sampler, b);

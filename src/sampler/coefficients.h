@@ -24,12 +24,15 @@ size_t ff_sampler_channel(const ff_sampler *sampler, size_t branch);
 size_t ff_sampler_gradient_size(const ff_sampler *sampler);
 /* Gathers pull[i] times the flow through each cell, for the points of a tile whose `parts` have
  * just been found. `pull` has a number for each of FF_TILE points. A branch may be passed over at
- * points where pull times its part of the density is no more than `neglect` times its p. */
+ * points where pull times its part of the density is no more than `neglect` times the tile's mean
+ * of that. The mean counts as no more than its p, and no less than `faintest` times its p. */
 void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t count,
-                         const double *parts, const double *pull, double neglect,
+                         const double *parts, const double *pull, double neglect, double faintest,
                          ff_scratch *scratch, double *gradient);
-/* Adds what has been gathered to flow[cell], and sets the gradient back to zeros. */
-void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow);
+/* Adds what has been gathered to flow[cell], and sets the gradient back to zeros. Unless
+ * it is NULL, squares[channel] gets the sum of the squares of the points' flows through it. */
+void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow,
+                           double *squares);
 
 /* Adds each branch's part of the density to row row_of_branch[branch] of `sums`. A row has FF_TILE
  * numbers, and the branches of a channel must have the same. */

@@ -57,6 +57,7 @@ static bool same_column(const ff_column *a, const ff_column *b) {
     ff_shape like_a = b->shape;
     like_a.kind = a->shape.kind;
     return a->from_top == b->from_top && ff_shape_equal(&a->shape, &like_a) &&
+           ff_shape_describe(a->shape.kind)->at_end == ff_shape_describe(b->shape.kind)->at_end &&
            ff_shape_describe(a->shape.kind)->form == ff_shape_describe(b->shape.kind)->form;
 }
 

@@ -20,18 +20,20 @@ typedef struct {
     double boost_min, boost_max; /* exp(rapidity) */
     double small_min, small_max;
     double tan2_half_max; /* of the angle from the beam */
+    ff_interval q2;       /* of an electron from that beam; it is followed only within a region */
     bool any;
 } ff_steering;
 
 typedef enum {
     FF_EDGE_ENERGY,
     FF_EDGE_PZ,
-    FF_EDGE_RAPIDITY,  /* its value is tanh y */
-    FF_EDGE_MASS,      /* squared */
-    FF_EDGE_PT,        /* on a beam's axis only */
-    FF_EDGE_COS_THETA, /* of the product alone */
-    FF_EDGE_COS_ANGLE, /* between the product and its partner */
-    FF_EDGE_OPENING    /* the least cosine of the angle between the two products */
+    FF_EDGE_RAPIDITY,    /* its value is tanh y */
+    FF_EDGE_MASS,        /* squared */
+    FF_EDGE_PT,          /* on a beam's axis only */
+    FF_EDGE_COS_THETA,   /* of the product alone */
+    FF_EDGE_COS_ANGLE,   /* between the product and its partner */
+    FF_EDGE_DECAY_ANGLE, /* its value is cos theta* of the product */
+    FF_EDGE_OPENING      /* the least cosine of the angle between the two products */
 } ff_edge_kind;
 
 /* One edge of a window that a split follows: sign * (quantity - value) is at least 0. The quantity
@@ -84,7 +86,8 @@ typedef enum {
     FF_VARIABLE_SIGNED_AZIMUTH, /* of `split`, signed by that of `first_split` */
     FF_VARIABLE_RADIATION_S,
     FF_VARIABLE_RADIATION_SHARE,
-    FF_VARIABLE_BEAM_ENERGY
+    FF_VARIABLE_BEAM_ENERGY,
+    FF_VARIABLE_PHOTON
 } ff_variable_kind;
 
 /* What the cuts say of a mass, and of the rest of the event that it recoils against. */
@@ -264,6 +267,7 @@ FF_KERNEL_DECLARE(void, ff_tile_density,
                    double *parts, double *density));
 FF_KERNEL_DECLARE(void, ff_tile_gradient,
                   (const ff_sampler *sampler, const void *tile, size_t count, const double *parts,
-                   const double *pull, double neglect, ff_scratch *scratch, double *gradient));
+                   const double *pull, double neglect, double faintest, ff_scratch *scratch,
+                   double *gradient));
 
 #endif

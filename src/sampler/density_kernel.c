@@ -298,19 +298,29 @@ FF_INLINE void wide_gradient(const ff_sampler *sampler, const ff_lane_group *gro
 
 void FF_KERNEL(ff_tile_gradient)(const ff_sampler *sampler, const void *tile, size_t count,
                                  const double *parts, const double *pull, double neglect,
-                                 ff_scratch *scratch, double *gradient) {
+                                 double faintest, ff_scratch *scratch, double *gradient) {
     product p;
     double *flow = scratch->spare[0];
     for (size_t g = 0; g < sampler->group_count; g++) {
         const ff_lane_group *group = &sampler->groups[g];
-        const double *part = parts + g * FF_TILE, least = neglect * group->p;
+        const double *part = parts + g * FF_TILE;
         unsigned char list[FF_TILE] = {0};
         ff_marks marks = {0};
-        for (size_t i = 0; i < count; i += FF_LANES) {
-            const ff_vec own = ff_load(pull + i) * ff_load(part + i);
+        const size_t rows = (count + FF_WIDE - 1) / FF_WIDE * FF_WIDE;
+        /* Summed in one order on every path. Past the points, the pull is 0. */
+        double sums[FF_WIDE] = {0}, squares[FF_WIDE] = {0};
+        for (size_t i = 0; i < rows; i += FF_LANES) {
+            const ff_vec own = ff_select(ff_less(ff_splat(0), ff_abs(ff_load(pull + i))),
+                                         ff_load(pull + i) * ff_load(part + i), ff_splat(0));
             ff_store(flow + i, own);
-            ff_mark(&marks, i, ff_less(ff_splat(least), ff_abs(own)));
+            ff_store(sums + i % FF_WIDE, ff_load(sums + i % FF_WIDE) + ff_abs(own));
+            ff_store(squares + i % FF_WIDE, ff_fma(own, own, ff_load(squares + i % FF_WIDE)));
         }
+        gradient[sampler->table_size + FF_FETCHED_AHEAD + g] += ff_total(squares, FF_WIDE);
+        const double mean = ff_total(sums, FF_WIDE) / (double)count;
+        const double least = neglect * fmin(fmax(mean, faintest * group->p), group->p);
+        for (size_t i = 0; i < count; i += FF_LANES)
+            ff_mark(&marks, i, ff_less(ff_splat(least), ff_abs(ff_load(flow + i))));
         const size_t size = ff_list_marked(&marks, count, list);
         if (!size)
             continue;

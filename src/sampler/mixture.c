@@ -9,7 +9,7 @@ bool ff_slot_used(const ff_card *card, const ff_topology *topology, ff_slot slot
 }
 
 bool ff_slot_takes(ff_slot slot, ff_shape_kind kind) {
-    if (slot == FF_SLOT_AZIMUTH_2 || slot == FF_SLOT_AZIMUTH_3)
+    if (slot == FF_SLOT_AZIMUTH_2 || slot == FF_SLOT_AZIMUTH_3 || slot == FF_SLOT_PHOTON)
         return kind == FF_SHAPE_FLAT;
     const ff_shape_info *info = ff_shape_describe(kind);
     return slot <= FF_SLOT_MASS_2 || slot == FF_SLOT_RADIATION_S || slot == FF_SLOT_BEAM_ENERGY
@@ -26,6 +26,8 @@ bool ff_topology_equal(const ff_topology *a, const ff_topology *b) {
 bool ff_slot_idle(const ff_process *process, ff_slot slot) {
     if (slot == FF_SLOT_RADIATION_S || slot == FF_SLOT_RADIATION_SHARE)
         return !process->beams.isr;
+    if (slot == FF_SLOT_BEAM_ENERGY)
+        return !ff_beams_spread(&process->beams);
     return process->higgs &&
            (slot == FF_SLOT_MASS_1 || slot == FF_SLOT_ANGLE_3 || slot == FF_SLOT_AZIMUTH_3);
 }

@@ -59,6 +59,7 @@ typedef enum {
     FF_SLOT_RADIATION_S,     /* the s that radiation leaves; mass shapes */
     FF_SLOT_RADIATION_SHARE, /* the e- beam's part in the loss; angular shapes */
     FF_SLOT_BEAM_ENERGY,     /* the collision energy, as its quantile from 0 to 1; mass shapes */
+    FF_SLOT_PHOTON, /* with recoil, the quantile of the harder photon's angle; flat shapes only */
     FF_SLOTS
 } ff_slot;
 
@@ -95,11 +96,13 @@ typedef struct {
 } ff_mixture;
 
 /* The slots in use are the first so many. With a spread and no radiation, the two factors of
- * radiation are therefore present, but flat and idle. */
+ * radiation are therefore present, but flat and idle; and so is that of the energy with recoil and
+ * no spread. */
 static inline size_t ff_slot_count(const ff_beams *beams) {
-    return ff_beams_spread(beams) ? FF_SLOTS
-           : beams->isr           ? FF_SLOT_BEAM_ENERGY
-                                  : FF_SLOT_RADIATION_S;
+    return beams->isr_recoil        ? FF_SLOTS
+           : ff_beams_spread(beams) ? FF_SLOT_PHOTON
+           : beams->isr             ? FF_SLOT_BEAM_ENERGY
+                                    : FF_SLOT_RADIATION_S;
 }
 /* With enlarged limits a chain draws both of its
  * masses from its first factor, as the paper does, and leaves the second unused. */

@@ -8,9 +8,9 @@ enum { BRANCH_DRAW = 0, FIRST_FACTOR_DRAW = 1, FORK_DRAW = 8 };
 /* The factors take two words each, in this order; the event's azimuth takes the place of one. */
 enum { TURN = FF_SLOTS };
 static const size_t ORDER[FF_CUBE_DIMENSIONS] = {
-    FF_SLOT_MASS_1,      FF_SLOT_MASS_2,          FF_SLOT_ANGLE_1,    FF_SLOT_ANGLE_2,
-    FF_SLOT_ANGLE_3,     FF_SLOT_AZIMUTH_2,       FF_SLOT_AZIMUTH_3,  TURN,
-    FF_SLOT_RADIATION_S, FF_SLOT_RADIATION_SHARE, FF_SLOT_BEAM_ENERGY};
+    FF_SLOT_MASS_1,      FF_SLOT_MASS_2,          FF_SLOT_ANGLE_1,     FF_SLOT_ANGLE_2,
+    FF_SLOT_ANGLE_3,     FF_SLOT_AZIMUTH_2,       FF_SLOT_AZIMUTH_3,   TURN,
+    FF_SLOT_RADIATION_S, FF_SLOT_RADIATION_SHARE, FF_SLOT_BEAM_ENERGY, FF_SLOT_PHOTON};
 
 FF_INLINE ff_vec alias_pick(const double *table, ff_vec start, double cells, ff_vec uniform) {
     const ff_vec scaled = uniform * cells, cell = ff_floor(scaled);

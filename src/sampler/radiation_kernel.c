@@ -59,6 +59,13 @@ void FF_KERNEL(ff_radiate)(const ff_sampler *sampler, size_t first, size_t count
             ff_store(draws->radiated[side] + i, -ff_expm1(-own_depth));
         }
         ff_store(draws->factor + i, factor);
+        /* Cuts on a photon's angle see the harder one, so that gets the tuned quantile. */
+        const ff_mask first_harder = ff_less(share[1], share[0]);
+        for (size_t side = 0; side < FF_BEAMS && sampler->process->beams.isr_recoil; side++)
+            ff_store(draws->photon_polar[side] + i,
+                     ff_select(side ? ff_not(first_harder) : first_harder,
+                               ff_load(drawn->from_low[FF_BEAM_ROW_PHOTON] + i),
+                               ff_load(draws->photon_polar[side] + i)));
     }
 }
 

@@ -11,8 +11,8 @@
 enum {
     FF_BLOCK = 2048,
     FF_BLOCK_ROOM = FF_BLOCK + FF_PADDING + 8,
-    /* Seven factors, the event's azimuth, and the three factors of the beams. */
-    FF_CUBE_DIMENSIONS = 11
+    /* Seven factors, the event's azimuth, and the four factors of the beams. */
+    FF_CUBE_DIMENSIONS = 12
 };
 
 typedef struct ff_sampler ff_sampler;
@@ -27,7 +27,7 @@ void ff_sampler_free(ff_sampler *sampler);
 
 /* What the density needs of a point beyond its momenta: the distances of the beams' variables from
  * the ends of their ranges, in the order of their slots. */
-enum { FF_BEAM_ROW_S, FF_BEAM_ROW_SHARE, FF_BEAM_ROW_ENERGY, FF_BEAM_ROWS };
+enum { FF_BEAM_ROW_S, FF_BEAM_ROW_SHARE, FF_BEAM_ROW_ENERGY, FF_BEAM_ROW_PHOTON, FF_BEAM_ROWS };
 typedef struct {
     _Alignas(64) double from_low[FF_BEAM_ROWS][FF_BLOCK_ROOM];
     double from_high[FF_BEAM_ROWS][FF_BLOCK_ROOM];

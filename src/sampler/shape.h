@@ -15,6 +15,8 @@ typedef enum {
     FF_SHAPE_T_LOG,        /* the logarithmic shape in tau + |t0| + m^2 */
     FF_SHAPE_U_POWER,      /* the same two, for the other product of the split */
     FF_SHAPE_U_LOG,
+    FF_SHAPE_T_END, /* (tau + m^2)^-n, and the same for the other product */
+    FF_SHAPE_U_END,
     FF_SHAPE_KINDS
 } ff_shape_kind;
 
@@ -34,6 +36,7 @@ typedef struct {
     ff_shape_form form;
     bool from_top; /* whether its pole lies beyond the upper end of the range */
     bool for_masses, for_angles;
+    bool at_end; /* only its regulator lies between its pole and the range */
 } ff_shape_info;
 
 const ff_shape_info *ff_shape_describe(ff_shape_kind kind);

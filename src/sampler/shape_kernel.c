@@ -123,6 +123,12 @@ FF_INLINE ff_vec invert(formula kind, const fitted *f, ff_vec unit) {
     }
 }
 
+/* How far the poles of a shape lie from the range, before its regulator. */
+static const double *offsets_of(const ff_shape *shape, bool from_top, const ff_span *span) {
+    static const double NONE[FF_TILE] = {0};
+    return ff_shape_describe(shape->kind)->at_end ? NONE : from_top ? span->above : span->below;
+}
+
 /* Replaces each number of the unit interval by its distance x. */
 FF_INLINE void invert_all(formula kind, const ff_shape *shape, const double *length,
                           const double *offset, bool fixed, size_t count, double *unit) {
@@ -140,7 +146,7 @@ FF_INLINE void invert_all(formula kind, const ff_shape *shape, const double *len
 
 FF_INLINE void weigh_all(formula kind, const ff_shape *shape, bool from_top, const ff_span *span,
                          size_t bins, size_t count, ff_column_tile *column) {
-    const double *offset = from_top ? span->above : span->below;
+    const double *offset = offsets_of(shape, from_top, span);
     const double *near = from_top ? span->from_high : span->from_low;
     const ff_vec last = ff_splat((double)bins - 1);
     const bool fixed = span->fixed;
@@ -191,7 +197,7 @@ void FF_KERNEL(ff_shape_draw)(const ff_shape *shape, bool from_top, const double
     const size_t size = ff_list_marked(&marks, FF_TILE, list);
     if (!size)
         return;
-    const double *offset = from_top ? span->above : span->below, per_bin = 1 / (double)bins;
+    const double *offset = offsets_of(shape, from_top, span), per_bin = 1 / (double)bins;
     _Alignas(64) double lengths[FF_TILE], offsets[FF_TILE], x[FF_TILE];
     for (size_t n = size; n % FF_LANES; n++)
         list[n] = list[0];

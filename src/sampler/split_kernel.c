@@ -54,6 +54,11 @@ FF_INLINE void steer(const ff_steering *steering, const ff_geometry *g, size_t k
                                 g->inverse_small);
     *from = (low * (1 - FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
     *to = (high * (1 + FF_LIMIT_SLACK) - g->z_min[k]) * g->inverse_delta;
+    const ff_vec per_tau = g->inverse_slope * g->inverse_delta;
+    if (isfinite(steering->q2.min))
+        *from = ff_max(*from, (steering->q2.min - g->least[k]) * per_tau);
+    if (isfinite(steering->q2.max))
+        *to = ff_min(*to, (steering->q2.max - g->least[k]) * per_tau);
 }
 
 static void follow_cuts(const ff_split *split, const ff_sets *sets, size_t count,

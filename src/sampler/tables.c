@@ -12,17 +12,28 @@
 /* Walker's method, as Vose orders it. `scaled` has mean 1 and is used up. GSL's tables cannot be
  * read by vector code, and its builder aborts on failure. */
 static void build_alias(double *scaled, size_t count, size_t *stack, double *alias) {
+    /* The two stacks grow from the two ends. Nothing here branches on the numbers, which a
+     * processor could not foresee. */
     size_t small = 0, large = count;
     for (size_t i = 0; i < count; i++) {
-        alias[i] = (double)i;
-        stack[scaled[i] < 1 ? small++ : --large] = i;
+        alias[i] = (double)(int)i;
+        stack[small] = stack[large - 1] = i;
+        small += scaled[i] < 1;
+        large -= !(scaled[i] < 1);
     }
-    while (small > 0 && large < count) {
-        const size_t poor = stack[--small], rich = stack[large];
-        alias[poor] = (double)rich + (scaled[poor] < 1 - 1e-12 ? scaled[poor] : 1 - 1e-12);
-        scaled[rich] = (scaled[rich] + scaled[poor]) - 1;
-        if (scaled[rich] < 1)
-            stack[small++] = stack[large++];
+    /* The rich cell at hand is kept apart. Once it has become poor, it is filled from the next. */
+    size_t next_poor = 0, at = large;
+    double left = at < count ? scaled[stack[at]] : 0;
+    while (at < count) {
+        const bool spent = left < 1;
+        if (spent ? at + 1 == count : next_poor == small)
+            break;
+        const size_t poor = stack[spent ? at : next_poor], rich = stack[at + spent];
+        const double own = spent ? left : scaled[poor];
+        alias[poor] = (double)(int)rich + (own < 1 - 1e-12 ? own : 1 - 1e-12);
+        left = (spent ? scaled[rich] : left) + (own - 1);
+        at += spent;
+        next_poor += !spent;
     }
 }
 

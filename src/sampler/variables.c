@@ -15,6 +15,7 @@ static ff_steering steering_of(const ff_bounds *bounds, unsigned axis, double ma
         .boost_max = exp(sign * fastest),
         .small_min = fmax(small.min, 0),
         .small_max = small.max,
+        .q2 = FF_OPEN,
         /* For a massless fermion the rapidity says it all. The margin covers a rounded cosine. */
         .tan2_half_max = mass > 0 && cosine > 0 ? (1 - cosine + 1e-15) / (1 + cosine) : INFINITY,
     };
@@ -42,7 +43,7 @@ static bool same_interval(ff_interval a, ff_interval b) {
 static bool same_steering(const ff_steering *a, const ff_steering *b) {
     return a->boost_min == b->boost_min && a->boost_max == b->boost_max &&
            a->small_min == b->small_min && a->small_max == b->small_max &&
-           a->tan2_half_max == b->tan2_half_max;
+           a->tan2_half_max == b->tan2_half_max && same_interval(a->q2, b->q2);
 }
 
 static bool same_edge(const ff_edge *a, const ff_edge *b) {
@@ -62,7 +63,8 @@ static bool same_split(const ff_split *a, const ff_split *b) {
            a->edge_count == b->edge_count;
 }
 
-static void limit_split(const ff_sampler *sampler, const ff_bounds *all_bounds, ff_split *split) {
+static void limit_split(const ff_sampler *sampler, const ff_bounds *all_bounds, bool in_region,
+                        ff_split *split) {
     for (size_t k = 0; k < 2; k++) {
         const ff_bounds *bounds = &all_bounds[split->set[k]];
         const bool single = ff_set_size(split->set[k]) == 1;
@@ -73,6 +75,12 @@ static void limit_split(const ff_sampler *sampler, const ff_bounds *all_bounds, 
         if (sampler->enlarged || ff_axis_kind_of(split->axis) != FF_AXIS_BEAM)
             continue;
         split->steering[k] = steering_of(bounds, split->axis, mass);
+        const int beam = split->axis ? -FF_PDG_ELECTRON : FF_PDG_ELECTRON;
+        if (in_region && single && bounds->stated & FF_STATED_Q2 &&
+            sampler->process->pdg[ff_set_first(split->set[k])] == beam) {
+            split->steering[k].q2 = bounds->q2;
+            split->steering[k].any = true;
+        }
         split->pt_min = fmax(split->pt_min, bounds->pt.min);
         split->steered = split->steered || split->steering[k].any || split->pt_min > 0;
     }
@@ -100,7 +108,7 @@ static ff_split_view find_split(ff_sampler *sampler, const ff_bounds *bounds,
         split.set[!view.swapped] = b;
         split.axis -= view.reversed;
     }
-    limit_split(sampler, bounds, &split);
+    limit_split(sampler, bounds, topology->region, &split);
     sampler->used_sets |= 1U << a | 1U << b;
     while (view.number < sampler->split_count && !same_split(&sampler->splits[view.number], &split))
         view.number++;
@@ -183,6 +191,7 @@ void ff_find_variables(ff_sampler *sampler, const ff_bounds *bounds, ff_channel 
         {.kind = FF_VARIABLE_RADIATION_S},
         {.kind = FF_VARIABLE_RADIATION_SHARE},
         {.kind = FF_VARIABLE_BEAM_ENERGY},
+        {.kind = FF_VARIABLE_PHOTON},
     };
     const bool unsafe = !ff_topology_complete(t, &sampler->process->beams);
     sampler->partial = sampler->partial || unsafe;

@@ -109,4 +109,9 @@ void ff_find_edges(const ff_process *process, const ff_bounds *bounds, const ff_
         for (unsigned product = 0; product < 2; product++)
             add_windows(&list, process, bounds, product, partners[k], rest);
     add_opening(&list, bounds);
+    const unsigned pair = FF_ALL_FINALS ^ rest;
+    if (topology->region && ff_set_size(pair) == 2 && bounds[pair].stated & FF_STATED_DECAY_ANGLE)
+        add_window(&list,
+                   (ff_edge){.kind = FF_EDGE_DECAY_ANGLE, .product = split->set[1] < split->set[0]},
+                   bounds[pair].cos_theta_star, (ff_interval){-1, 1});
 }

@@ -300,9 +300,9 @@ static void summarises_steps_and_branches(void **state) {
     ff_tune *tune = sample_tune(PLAIN, 1, 0);
     assert_ok(ff_tune_summary(tune, &text, &error));
     assert_contains(text, "kleiss-pittau    5000000000        3    0.438");
-    /* Two copies: p = 0.25 + 0.5, and the variance is (0.25 * 4 + 0.5 * 1) / 0.75. */
+    /* Two copies: p = 0.25 + 0.5, and the record is 1 + (0.25 * 4 + 0.5 * 1) / 0.75. */
     assert_contains(text, "fork W(mu- vm~) W(u d~)                           2   0.7500   0.8750"
-                          "         2\n");
+                          "         3\n");
     assert_contains(text, "0.5000 +- 0.0030 pb");
     assert_contains(text, "0.2230"); /* 1 - (80.379 / 91.1876)^2 */
     ff_text_free(text);
@@ -341,6 +341,12 @@ static void a_version_2_tune_still_runs(void **state) {
     check_released_tune(DATA_PATH("tune_v2.json"), 0.00272936, 8.2e-6, 2);
 }
 
+/* Two regions, with limits on q2. The reference is zero-angle-or-tag in regions.json. */
+static void a_version_3_tune_still_runs(void **state) {
+    (void)state;
+    check_released_tune(DATA_PATH("tune_v3.json"), 0.016052, 2e-5, 2);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keeps_every_bit),
@@ -356,6 +362,7 @@ int main(void) {
         cmocka_unit_test(summarises_steps_and_branches),
         cmocka_unit_test(a_version_1_tune_still_runs),
         cmocka_unit_test(a_version_2_tune_still_runs),
+        cmocka_unit_test(a_version_3_tune_still_runs),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

@@ -85,6 +85,30 @@ static void a_run_waits_for_its_worst_bin_and_no_longer(void **state) {
     }
 }
 
+/* The last bin holds a hundred-millionth of the cross section. A run that cuts on it is the
+ * reference. */
+static void a_tune_for_precise_bins_reaches_the_far_tail(void **state) {
+    (void)state;
+    ff_error error;
+    ff_result *binned, *cut;
+    ff_options options = to_one_per_cent(1);
+    ff_card *cards[] = {
+        runs_card(RUNS_CC10 HISTOGRAM("\"of\": [\"u\", \"d~\"], \"observable\": \"mass\", "
+                                      "\"edges\": [0, 100, 150, 175, 190]") "}"),
+        runs_card(RUNS_CC10 ", \"cuts\": [{\"of\": [\"u\", \"d~\"], \"mass\": {\"min\": 175}}]}")};
+    assert_ok(ff_run_card(cards[0], &options, &binned, &error));
+    assert_ok(ff_run_card(cards[1], &options, &cut, &error));
+    assert_below(worst_error(binned, 4), 0.01);
+    assert_below((double)binned->points, 4e5);
+    const ff_measurement last = ff_result_of_bin(binned, 4);
+    assert_near(last.sigma, ff_result_sigma_pb(cut),
+                4 * hypot(last.error, ff_result_error_pb(cut)));
+    ff_result_free(binned);
+    ff_result_free(cut);
+    ff_card_free(cards[0]);
+    ff_card_free(cards[1]);
+}
+
 static void bins_that_set_the_length_keep_to_random_points(void **state) {
     (void)state;
     ff_error error;
@@ -269,6 +293,7 @@ static void a_bias_must_be_positive(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_run_waits_for_its_worst_bin_and_no_longer),
+        cmocka_unit_test(a_tune_for_precise_bins_reaches_the_far_tail),
         cmocka_unit_test(bins_that_set_the_length_keep_to_random_points),
         cmocka_unit_test(a_bin_out_of_reach_ends_with_a_note),
         cmocka_unit_test(the_states_share_the_points_as_the_bins_need),

@@ -60,7 +60,8 @@ static void add_branch(const bench *b, ff_topology topology, ff_mixture *mixture
     const size_t bins = mixture->bins = b->card->sampler.bins;
     for (ff_slot slot = 0; slot < FF_SLOTS; slot++) {
         ff_factor *factor = &branch.factor[slot];
-        const bool soft = slot >= FF_SLOT_RADIATION_S, share = slot == FF_SLOT_RADIATION_SHARE;
+        const bool share = slot == FF_SLOT_RADIATION_SHARE;
+        const bool soft = share || slot == FF_SLOT_RADIATION_S;
         ff_shape shape = {!soft   ? FF_SHAPE_FLAT
                           : share ? FF_SHAPE_T_POWER
                                   : FF_SHAPE_END_POINT,

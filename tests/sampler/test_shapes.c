@@ -29,12 +29,14 @@ static const ff_shape SHAPES[] = {
     {FF_SHAPE_U_POWER, 1, 0, 0, 0},
     {FF_SHAPE_U_POWER, 2, 1e-3, 0, 0},
     {FF_SHAPE_U_LOG, 1, 0, 0, 0},
+    {FF_SHAPE_T_END, 1, 2.6e-7, 0, 0},
+    {FF_SHAPE_U_END, 1, 1e-9, 0, 0},
 };
 
 /* At distance x from the end that the shape starts at. */
 static double formula(const ff_shape *shape, double x) {
     const ff_shape_info *info = ff_shape_describe(shape->kind);
-    const double pole = (info->from_top ? ABOVE : BELOW) + shape->regulator;
+    const double pole = (info->at_end ? 0 : info->from_top ? ABOVE : BELOW) + shape->regulator;
     switch (info->form) {
     case FF_FORM_POWER:
         return pow(x + pole, -shape->exponent);

@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "benchmarks/baselines.h"
 #include "run/block.h"
-#include "tuning/start/catalogue.h"
 
 #define PB 3.893793721e8
 #define MASSLESS "\"final_state\": \"ve ve~ u u~\", \"sqrt_s\": 190"
@@ -54,7 +54,7 @@ static setup set_up(const char *fields, const char *sampler) {
     assert_ok(ff_options_resolve(NULL, &s.options, &error));
     assert_ok(ff_card_parse(text, "test", NULL, 0, &s.card, &error));
     assert_ok(ff_process_create(s.card, 0, &s.options, &process, &error));
-    assert_ok(ff_catalogue_all(s.card, process, &none, &s.mixture, &error));
+    assert_ok(ff_all_branches(s.card, process, &none, &s.mixture, &error));
     ff_process_free(process);
     scramble(&s.mixture);
     return s;

@@ -53,7 +53,7 @@ static void check_window(const window *w, uint64_t points) {
 static void a_band_that_no_limit_follows(void **state) {
     (void)state;
     check_window(&(window){"\"final_state\": \"mu- vm~ u d~\", \"sqrt_s\": 190", "[\"mu-\", \"u\"]",
-                           "delta_r", 0, 1.5, 1.55, 1000000, 100000, 12, 0.04},
+                           "delta_r", 0, 1.5, 1.55, 1000000, 100000, 7, 0.04},
                  200000);
 }
 
@@ -72,8 +72,17 @@ static void a_narrow_window_far_in_the_tail(void **state) {
                  30000);
 }
 
+/* It keeps a hundredth, so rejection would have a spread of 10. */
+static void a_band_in_a_decay_angle(void **state) {
+    (void)state;
+    check_window(&(window){"\"final_state\": \"mu- vm~ u d~\", \"sqrt_s\": 190", "[\"u\", \"d~\"]",
+                           "cos_theta_star", -1, 0.48, 0.5, 100000, 300000, 1, 0.025},
+                 30000);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_band_that_no_limit_follows),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_band_in_a_decay_angle),
+                                       cmocka_unit_test(a_band_that_no_limit_follows),
                                        cmocka_unit_test(heavy_quark_pairs_from_two_photons),
                                        cmocka_unit_test(a_narrow_window_far_in_the_tail)};
     return cmocka_run_group_tests(tests, NULL, NULL);

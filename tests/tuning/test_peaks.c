@@ -5,11 +5,12 @@
 #include <stdio.h>
 
 #include "card/card.h"
-#include "tuning/start/catalogue.h"
+#include "tuning/catalogue.h"
 
 static bool has_peak(const ff_factor *factor, const ff_pole *pole) {
     for (size_t k = 0; k < factor->count; k++)
-        if (factor->shape[k].kind == FF_SHAPE_BREIT_WIGNER && factor->shape[k].mass == pole->mass &&
+        if (factor->shape[k].kind == FF_SHAPE_BREIT_WIGNER &&
+            fabs(factor->shape[k].mass - pole->mass) < 1e-4 * pole->width &&
             factor->shape[k].width == pole->width && factor->weight[k] > 0)
             return true;
     return false;

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "card/card.h"
-#include "tuning/structure/ties.h"
+#include "tuning/ties.h"
 #include "tuning/tuner.h"
 
 static ff_tune *tune_for_a_run(const char *text, double precision) {
@@ -84,9 +84,40 @@ static void a_short_tune_of_two_photon_tau_pairs_leaves_no_tail(void **state) {
     ff_tune_free(tune);
 }
 
+/* The time that a run needs goes as the square of the precision, and so does what tuning may save.
+ */
+static void tuning_stops_when_the_run_no_longer_repays_it(void **state) {
+    (void)state;
+    ff_tune *rough = tune_for_a_run(RUNS_CC10 "}", 1e-2),
+            *fine = tune_for_a_run(RUNS_CC10 "}", 5e-4);
+    assert_below(points_of(&rough->states[0]), 28000);
+    assert_below(2 * points_of(&rough->states[0]), points_of(&fine->states[0]));
+    assert_below(fine->states[0].estimate.relative_spread,
+                 0.7 * rough->states[0].estimate.relative_spread);
+    ff_tune_free(rough);
+    ff_tune_free(fine);
+}
+
+static void a_kept_tune_uses_the_points_that_it_is_given(void **state) {
+    (void)state;
+    ff_error error;
+    ff_card *card = runs_card(RUNS_FLAT "}");
+    ff_options options = runs_options(1);
+    for (options.tuning_points = 50000; options.tuning_points < 1000000;
+         options.tuning_points *= 8) {
+        ff_tune *tune;
+        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        assert_near(points_of(&tune->states[0]) / (double)options.tuning_points, 0.92, 0.08);
+        ff_tune_free(tune);
+    }
+    ff_card_free(card);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(states_start_from_a_sibling_and_spend_by_their_size),
+        cmocka_unit_test(tuning_stops_when_the_run_no_longer_repays_it),
+        cmocka_unit_test(a_kept_tune_uses_the_points_that_it_is_given),
         cmocka_unit_test(tilted_beams_keep_a_safe_branch_and_no_mirror),
         cmocka_unit_test(a_short_tune_of_two_photon_tau_pairs_leaves_no_tail),
     };

@@ -3,11 +3,14 @@
 #include "support/runs.h"
 
 #include <math.h>
+#include <string.h>
 
-#include "tuning/structure/admit.h"
-#include "tuning/structure/copies.h"
-#include "tuning/structure/prune.h"
-#include "tuning/update/optimise.h"
+#include "tuning/loop.h"
+#include "tuning/optimise.h"
+#include "tuning/step.h"
+#include "tuning/structure.h"
+#include "tuning/walkers.h"
+#include "tuning/witnesses.h"
 
 /* Massless fermions, listed in the process's own order. */
 static const char CARD[] = "{\"final_state\": \"ve ve~ u u~\", \"sqrt_s\": 100, \"sampler\": "
@@ -24,6 +27,8 @@ typedef struct {
     ff_card *card;
     ff_workspace workspace;
     ff_state_tune state;
+    ff_focus focus;
+    ff_catalogue catalogue;
     ff_session session;
     ff_sampler *best;
     ff_scratch *scratch;
@@ -82,8 +87,21 @@ static void open_toy(toy *t, const toy_branch *best, size_t best_count, const to
     *t = (toy){.card = runs_card(CARD)};
     ff_options options = runs_options(1);
     ff_options_set_integrand(&options, best_density, t);
-    assert_ok(ff_workspace_open(&t->workspace, t->card, &options, &error));
-    assert_ok(ff_session_open(&t->session, &t->workspace, 0, &t->state, &error));
+    t->workspace.options = options;
+    assert_ok(ff_workspace_open(&t->workspace, &error));
+    t->session = (ff_session){.workspace = &t->workspace,
+                              .focus = &t->focus,
+                              .state = &t->state,
+                              .catalogue = &t->catalogue,
+                              .stream = {.seed = 1},
+                              .unit = 1,
+                              .scale = 1,
+                              .kept = 1,
+                              .rounds = 2,
+                              .gain = 0.3};
+    assert_ok(ff_source_create(t->card, 0, NULL, false, &options, &t->session.source, &error));
+    const ff_symmetries alone = ff_symmetries_trivial();
+    ff_catalogue_make(t->card, t->session.source->process, &alone, &t->catalogue);
     ff_mixture mixture;
     fill(best, best_count, &mixture);
     assert_ok(ff_sampler_create(t->session.source->process, &t->card->sampler, &mixture,
@@ -96,12 +114,15 @@ static void open_toy(toy *t, const toy_branch *best, size_t best_count, const to
     t->radiation = ff_aligned_calloc(1, sizeof *t->radiation);
     fill(start, start_count, &t->state.mixture);
     assert_ok(ff_session_compile(&t->session, false, &error));
-    assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = FF_BLOCK}, &error));
+    for (int k = 0; k < 2; k++)
+        assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = FF_BLOCK}, &error));
+    t->session.experience = 1e7; /* so that the floors are low */
 }
 
 static void close_toy(toy *t) {
     ff_sampler_free(t->best);
-    ff_session_close(&t->session);
+    ff_source_free(t->session.source);
+    ff_session_release(&t->session);
     ff_workspace_release(&t->workspace);
     ff_state_tune_release(&t->state);
     ff_card_free(t->card);
@@ -114,14 +135,19 @@ static void close_toy(toy *t) {
 
 static double spread_now(toy *t) {
     ff_error error;
-    ff_sample sample = {.points = 4096};
-    assert_ok(ff_sample_draw(&t->session, &sample, &error));
-    return ff_moments_spread(&sample.moments, sample.moments.sum);
+    t->session.focused = (ff_moments){0};
+    assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = 4096}, &error));
+    return sqrt(ff_moments_variance(&t->session.focused));
+}
+
+static void fill_store(toy *t, double points) {
+    ff_error error;
+    t->session.store.size = 0;
+    assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = points, .stored = 1}, &error));
 }
 
 static const toy_branch BEST[] = {{1, 0, 0.8, 30, 0.3, 0.55}, {2, 0, 0.2, 50, 1, 0}};
 static const toy_branch START[] = {{1, 0, 0.5, 30, 0.6, 0}, {2, 0, 0.5, 50, 1, 0}};
-static const ff_floors NO_FLOORS = {0, 0, 0};
 
 static void assert_best(toy *t, double tolerance) {
     const ff_branch *first = &t->state.mixture.branches[0];
@@ -133,14 +159,12 @@ static void assert_best(toy *t, double tolerance) {
     assert_below(spread_now(t), 5 * tolerance);
 }
 
-static void take_steps(toy *t, int steps, ff_goal goal, ff_tune_scope scope, uint64_t points) {
+static void take_steps(toy *t, int steps, int power, double points) {
     ff_error error;
-    const ff_step_settings classic = {.scope = scope, .rate = 1, .damping = 1, .smoothing = 1};
     for (int step = 0; step < steps; step++) {
-        ff_sample sample = {.points = points, .goal = &goal};
+        ff_sample sample = {.points = points, .power = power};
         assert_ok(ff_sample_draw(&t->session, &sample, &error));
-        ff_kleiss_pittau_step(&t->session, &classic, &sample);
-        free(sample.flow);
+        ff_take_step(&t->session, &sample, step < steps / 2 ? 1 : 0.5, 1e7);
     }
 }
 
@@ -150,8 +174,8 @@ static void steps_on_each_power_find_the_best_coefficients(void **state) {
         toy t;
         open_toy(&t, BEST, 2, START, 2);
         assert_below(0.5, spread_now(&t));
-        take_steps(&t, 12, (ff_goal){power, INFINITY, true}, FF_TUNE_ALL, FF_BLOCK);
-        assert_best(&t, 0.005);
+        take_steps(&t, 30, power, FF_BLOCK);
+        assert_best(&t, 0.008);
         close_toy(&t);
     }
 }
@@ -160,11 +184,15 @@ static void steps_on_each_power_find_the_best_coefficients(void **state) {
  * best p at once. */
 static void one_classic_step_settles_separate_channels(void **state) {
     (void)state;
+    ff_error error;
     const toy_branch best[] = {{1, 0, 0.62, 30, 1, 0}, {1, 0, 0.38, 60, 1, 0}};
     const toy_branch start[] = {{1, 0, 0.5, 30, 1, 0}, {1, 0, 0.5, 60, 1, 0}};
     toy t;
     open_toy(&t, best, 2, start, 2);
-    take_steps(&t, 1, (ff_goal){2, INFINITY, true}, FF_TUNE_P, 16384);
+    ff_sample sample = {.points = 16384, .power = 2};
+    t.workspace.request.fixed_levels = FF_LEVELS - 1;
+    assert_ok(ff_sample_draw(&t.session, &sample, &error));
+    ff_take_step(&t.session, &sample, 1, 1e7);
     assert_near(t.state.mixture.branches[0].p, 0.62, 0.008);
     assert_near(t.state.mixture.branches[0].factor[FF_SLOT_ANGLE_1].bins[0], 0.25, 1e-12);
     close_toy(&t);
@@ -175,9 +203,37 @@ static void nlopt_finds_the_best_coefficients(void **state) {
     ff_error error;
     toy t;
     open_toy(&t, BEST, 2, START, 2);
-    assert_ok(ff_optimise(&t.session, (ff_goal){2, INFINITY, true}, &NO_FLOORS, 40000, &error));
+    assert_ok(ff_optimise(&t.session, 2, 40000, &error));
     assert_best(&t, 0.015);
     close_toy(&t);
+}
+
+/* The best mixture is found again with no fresh point. */
+static void steps_on_stored_points_learn_too(void **state) {
+    (void)state;
+    ff_error error;
+    toy t;
+    open_toy(&t, BEST, 2, START, 2);
+    fill_store(&t, 16384);
+    for (int step = 0; step < 20; step++) {
+        ff_sample sample = {.power = 2};
+        assert_ok(ff_sample_replay(&t.session, ff_stored_points(&t.session.store),
+                                   ff_stored_count(&t.session.store), &sample, &error));
+        ff_take_step(&t.session, &sample, 0.5, 1e7);
+    }
+    assert_best(&t, 0.02);
+    close_toy(&t);
+}
+
+/* First the classes, and then the shapes. The toys' bosons are not those of the diagrams. */
+static void prune(toy *t) {
+    ff_error error;
+    t->catalogue.poles.count = 0;
+    fill_store(t, 16384);
+    for (int shapes = 0; shapes < 2; shapes++) {
+        assert_ok(ff_prune(&t->session, shapes, &error));
+        assert_ok(ff_session_compile(&t->session, false, &error));
+    }
 }
 
 /* With flat angles the axis makes no difference, so the second and third branches are the same
@@ -185,7 +241,6 @@ static void nlopt_finds_the_best_coefficients(void **state) {
  * but narrow. */
 static void pruning_leaves_just_what_the_integrand_has(void **state) {
     (void)state;
-    ff_error error;
     const toy_branch best[] = {
         {1, 0, 0.69, 30, 0, 0}, {2, 0, 0.3, 50, 1, 0}, {3, 0, 0.01, 85, 1, 0}};
     const toy_branch start[] = {{1, 0, 0.67, 30, 0.03, 0},
@@ -195,16 +250,13 @@ static void pruning_leaves_just_what_the_integrand_has(void **state) {
                                 {3, 0, 0.01, 85, 1, 0}};
     toy t;
     open_toy(&t, best, 3, start, 5);
-    ff_buffer kept = {0};
-    assert_ok(ff_sample_draw(&t.session, &(ff_sample){.points = 16384, .kept = &kept}, &error));
-    assert_ok(ff_prune(&t.session, &(ff_poles){0}, &kept, true, &error));
+    prune(&t);
     const ff_mixture *left = &t.state.mixture;
     assert_int_equal(left->count, 3);
     assert_int_equal(left->branches[0].factor[FF_SLOT_MASS_1].count, 1);
     assert_int_equal(left->branches[0].factor[FF_SLOT_MASS_1].shape[0].kind, FF_SHAPE_FLAT);
     assert_near(left->branches[1].factor[FF_SLOT_MASS_1].shape[0].mass, 50, 0);
     assert_near(left->branches[2].factor[FF_SLOT_MASS_1].shape[0].mass, 85, 0);
-    ff_buffer_release(&kept);
     close_toy(&t);
 }
 
@@ -218,9 +270,7 @@ static void copies_keep_only_the_shapes_that_the_integrand_has(void **state) {
     open_toy(&t, best, 2, start, 2);
     assert_ok(ff_add_copies(&t.session, 16, &error));
     assert_ok(ff_session_compile(&t.session, false, &error));
-    ff_buffer kept = {0};
-    assert_ok(ff_sample_draw(&t.session, &(ff_sample){.points = 16384, .kept = &kept}, &error));
-    assert_ok(ff_prune(&t.session, &(ff_poles){0}, &kept, true, &error));
+    prune(&t);
     const ff_mixture *left = &t.state.mixture;
     assert_int_equal(left->count, 16);
     for (const ff_branch *b = left->branches; b < left->branches + left->count; b++) {
@@ -228,7 +278,6 @@ static void copies_keep_only_the_shapes_that_the_integrand_has(void **state) {
         assert_int_equal(mass->count, b->topology.order[3] == 1 ? 1 : 2);
         assert_int_equal(mass->shape[mass->count - 1].kind, FF_SHAPE_FLAT);
     }
-    ff_buffer_release(&kept);
     close_toy(&t);
 }
 
@@ -240,21 +289,95 @@ static void a_bare_peak_admits_a_branch_that_has_it(void **state) {
     for (size_t count = 1; count <= 2; count++) {
         toy t;
         open_toy(&t, best, 2, best, count);
-        ff_buffer kept = {0};
-        ff_catalogue catalogue;
-        ff_admitted admitted;
-        ff_catalogue_make(t.card, t.session.source->process, &t.session.symmetries, &catalogue);
-        assert_ok(ff_sample_draw(&t.session, &(ff_sample){.points = 8192, .kept = &kept}, &error));
-        assert_ok(ff_admit(&t.session, &catalogue, &kept, &admitted, &error));
-        assert_int_equal(admitted.count > 0, count == 1);
-        for (size_t k = 0; k < admitted.count; k++) {
-            const ff_topology *topology = &catalogue.topology[admitted.entry[k]];
+        fill_store(&t, 8192);
+        assert_ok(ff_witnesses_hear(&t.session, ff_stored_points(&t.session.store),
+                                    ff_stored_count(&t.session.store), NULL, &error));
+        assert_ok(ff_admit(&t.session, 0.1, &error));
+        const ff_mixture *mixture = &t.state.mixture;
+        assert_int_equal(mixture->count > count, count == 1);
+        for (size_t b = count; b < mixture->count; b++) {
+            const ff_topology *topology = &mixture->branches[b].topology;
             const unsigned pair = 1U << topology->order[2] | 1U << topology->order[3];
             assert_true(pair == 9 || (topology->fork && pair == 6));
         }
-        ff_buffer_release(&kept);
         close_toy(&t);
     }
+}
+
+/* A hundredth of the integral is in a peak, whose branch loses its p after the store was filled. No
+ * fresh point of a step will find that peak again. */
+static void open_starved_toy(toy *t, bool with_probes) {
+    const toy_branch best[] = {{1, 0, 0.99, 30, 1, 0}, {3, 0, 0.01, 95, 1, 0}};
+    open_toy(t, best, 2, best, 2);
+    fill_store(t, 8192);
+    if (with_probes)
+        ff_witnesses_add_probes(&t->session, &t->session.store, t->session.scale, 1000);
+    t->state.mixture.branches[0].p = 1;
+    t->state.mixture.branches[1].p = 1e-7;
+    ff_session_load(&t->session);
+    spread_now(t);
+}
+
+static void witnesses_feed_a_region_that_the_steps_have_starved(void **state) {
+    (void)state;
+    ff_error error;
+    for (int with_probes = 0; with_probes < 2; with_probes++) {
+        toy t;
+        open_starved_toy(&t, with_probes);
+        assert_ok(ff_witnesses_call(&t.session, &error));
+        ff_sample sample = {.points = 512, .power = 2};
+        assert_ok(ff_sample_draw(&t.session, &sample, &error));
+        assert_ok(ff_witnesses_hear(&t.session, NULL, 0, &sample, &error));
+        const double *flow = t.session.flow + t.session.index[1].first_cell[FF_SLOT_AZIMUTH_2];
+        assert_int_equal(ff_total(flow, 4) > 1e-3 * sample.terms, with_probes);
+        assert_near(ff_witnesses_hidden(&t.session).variance > 1, with_probes, 0);
+        close_toy(&t);
+    }
+}
+
+static bool has_step(const toy *t, const char *action) {
+    for (size_t k = 0; k < t->state.step_count; k++)
+        if (strcmp(t->state.history[k].action, action) == 0)
+            return true;
+    return false;
+}
+
+/* The run is too short to repay any more tuning, so only the trial can ask for it. */
+static void a_sampler_that_fails_its_trial_is_tuned_further(void **state) {
+    (void)state;
+    ff_error error;
+    toy t;
+    open_starved_toy(&t, true);
+    assert_ok(
+        ff_loop_finish(&t.session, &(ff_budget){.most_points = INFINITY, .effort = 1}, &error));
+    assert_true(has_step(&t, "trial"));
+    assert_below(1e-3, t.state.mixture.branches[1].p);
+    close_toy(&t);
+}
+
+/* The flat branch draws a narrow peak, so the weight has a known largest value. */
+static void walkers_climb_to_the_largest_weights(void **state) {
+    (void)state;
+    ff_error error;
+    const toy_branch best[] = {{1, 0, 1, 90, 0.001, 0}}, start[] = {{1, 0, 1, 90, 0, 0}};
+    toy t;
+    open_toy(&t, best, 1, start, 1);
+    ff_walkers walkers = {0};
+    double first = 0, last = 0;
+    fill_store(&t, 16);
+    for (size_t i = 0; i < ff_stored_count(&t.session.store); i++)
+        first = fmax(first, ff_stored_points(&t.session.store)[i].weight);
+    for (int step = 0; step < 60; step++)
+        assert_ok(ff_walkers_step(&walkers, &t.session, ff_stored_points(&t.session.store),
+                                  ff_stored_count(&t.session.store),
+                                  &(ff_sample){.points = 400, .terms = 1}, &error));
+    for (size_t k = 0; k < walkers.count; k++)
+        last = fmax(last, walkers.walker[k].weight);
+    /* Over a range of s, the peak's density reaches s / (pi M Gamma). */
+    const double top = 0.001 * 1e4 / (M_PI * 90 * 0.5);
+    assert_below(first / t.session.scale - 1, 0.5 * top);
+    assert_near(last / t.session.scale - 1, top, 0.1 * top);
+    close_toy(&t);
 }
 
 int main(void) {
@@ -262,6 +385,10 @@ int main(void) {
         cmocka_unit_test(steps_on_each_power_find_the_best_coefficients),
         cmocka_unit_test(one_classic_step_settles_separate_channels),
         cmocka_unit_test(nlopt_finds_the_best_coefficients),
+        cmocka_unit_test(steps_on_stored_points_learn_too),
+        cmocka_unit_test(witnesses_feed_a_region_that_the_steps_have_starved),
+        cmocka_unit_test(a_sampler_that_fails_its_trial_is_tuned_further),
+        cmocka_unit_test(walkers_climb_to_the_largest_weights),
         cmocka_unit_test(pruning_leaves_just_what_the_integrand_has),
         cmocka_unit_test(copies_keep_only_the_shapes_that_the_integrand_has),
         cmocka_unit_test(a_bare_peak_admits_a_branch_that_has_it),
