@@ -95,3 +95,9 @@ def analysis(seed: int) -> Analysis:
         "cuts": detector(draw, state, energy),
     }
     return Analysis(base, condition(draw, state, energy), condition(draw, state, energy))
+
+
+def holdout() -> dict[str, Json]:
+    """Cards for timing. No setting of the tuner was chosen on these seeds."""
+    formulas = ["{a} and {b}", "{a} or {b}", "{a}"]
+    return {f"analysis{k}": analysis(k).card(formulas[k % 3]) for k in range(5000, 5100)}

@@ -17,7 +17,7 @@ import textwrap
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ REFERENCE = test_data("cross_sections.json")
 CENTRAL = [name for name, case in REFERENCE.items() if case["group"] == "central"]
 PEER_CASES = ["cc10", "cc20", "mix56", "mix43", "nc48"]
 PERMILLE = 1e-3
-FURTHER_SECTIONS = "<!-- further sections -->"  # new tables go here, or else to a page's end
+MEASUREMENTS = ROOT / "docs/measurements.md"
 TOLERANCE = 4  # standard errors
 
 PDG = {"d": 1, "u": 2, "s": 3, "c": 4, "b": 5, "ve": 12, "vm": 14, "vt": 16}
@@ -124,9 +124,9 @@ def hardware() -> str:
 def execute(
     command: Sequence[str],
     environment: Mapping[str, str] | None = None,
-    enough: Callable[[], bool] = lambda: False,
+    enough: Callable[[str], bool] | None = None,
 ) -> Usage:
-    """Runs a command to its end, or interrupts it once `enough` says so.
+    """Runs a command to its end, or until `enough` says so of what it has put on stderr.
 
     Memory is read from /proc as it runs: the peak that wait4 reports starts at this script's own.
     """
@@ -141,7 +141,12 @@ def execute(
             ended, status, usage = os.wait4(child.pid, os.WNOHANG)
             if ended:
                 break
-            if not interrupted and (interrupted := enough()):
+            if (
+                enough
+                and not interrupted
+                and enough(os.pread(errors.fileno(), 1 << 16, 0).decode(errors="replace"))
+            ):
+                interrupted = True
                 os.kill(child.pid, signal.SIGTERM)
             time.sleep(0.01)
         child.returncode = os.waitstatus_to_exitcode(status)
@@ -177,9 +182,10 @@ class Fourfold:
         *arguments: object,
         threads: int = 1,
         simd: str = "",
-        enough: Callable[[], bool] = lambda: False,
+        enough: Callable[[str], bool] | None = None,
     ) -> Usage:
-        command = [self.program, *arguments, "--threads", threads, "--json", "--quiet"]
+        command = [self.program, *arguments, "--threads", threads, "--json"]
+        command += [] if enough else ["--quiet"]
         return execute(
             [str(word) for word in command], {"FOURFOLD_SIMD": simd} if simd else None, enough
         )
@@ -246,19 +252,17 @@ def paragraph(text: str) -> str:
     )
 
 
-def place_table(page: Path, name: str, table: Table, title: str = "") -> None:
-    """Replaces what stands between the page's two marks for the table, or adds it."""
+def place_table(page: Path, name: str, table: Table) -> None:
+    """Replaces what stands between the page's two marks for the table, if it has them."""
     start, end = f"<!-- table {name} -->", f"<!-- end {name} -->"
     text = page.read_text()
     if start not in text:
-        before, mark, after = text.partition(FURTHER_SECTIONS)
-        heading = f"## {title or name.capitalize()} (`{name}`)"
-        text = f"{before.rstrip()}\n\n{heading}\n\n{start}\n{end}\n\n{mark}{after}".rstrip() + "\n"
+        return
     before, _, rest = text.partition(start)
     _, ended, after = rest.partition(end)
     if not ended:
         sys.exit(f"{page}: the table {name} has no end; add the line {end}")
-    write_whole(page, f"{before}{start}\n\n{table.markdown()}\n\n{end}{after}")
+    write_whole(page, f"{before}{start}\n\n{replace(table, method='').markdown()}\n\n{end}{after}")
 
 
 def common_parser(description: str | None) -> argparse.ArgumentParser:

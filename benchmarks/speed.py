@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures fourfold's speed and memory against their targets; see docs/benchmarks.md.
+"""Measures fourfold's speed and memory against their targets; see docs/measurements.md.
 
 Run it on a quiet machine. Each time is the median of some repeats, and what is compared is measured
 in turns, so that a slow spell of the machine falls on both sides. The exit status is 1 if a target
@@ -15,12 +15,17 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median, quantiles
 
+from analyses import holdout
+from bin_costs import SPECTRA, many_bins, precise_bins
+from feature_costs import FEATURES, features, python
 from harness import (
     CENTRAL,
+    MEASUREMENTS,
     PEER_CASES,
     REFERENCE,
+    ROOT,
     TOLERANCE,
     Json,
     ProgramError,
@@ -31,7 +36,7 @@ from harness import (
     show,
     show_sigma,
 )
-from timing import POINTS, Timer, measure_sections, timer_of, timing_parser
+from timing import LARGER_CARDS, POINTS, Timer, measure_sections, timer_of, timing_parser
 
 PEER_FIELDS = [
     "sigma_pb",
@@ -54,7 +59,7 @@ def peers(timer: Timer, others: Sequence[Json]) -> Table:
         return [show_sigma(run), *map(show, figures)]
 
     for case in timer.chosen(list({c: 0 for peer in others for c in peer["cases"]})):
-        frozen, whole = timer.in_turns(timer.frozen(case), timer.from_card(card(case)))
+        frozen, whole = timer.in_turns(timer.frozen(card(case)), timer.from_card(card(case)))
         right &= all(abs(pull(run, REFERENCE[case])) < TOLERANCE for run in (frozen, whole))
         ours = frozen["seconds_to_permille"], whole["process_seconds"]
         table.rows.append([case, "fourfold, frozen", *cells(frozen), "", ""])
@@ -86,13 +91,13 @@ def paths(timer: Timer) -> Table:
     names = ["scalar"]
     for name in PATH_TARGETS:
         try:
-            timer.frozen("cc20", "--points", 1000, simd=name)(1)
+            timer.frozen(card("cc20"), "--points", 1000, simd=name)(1)
             names.append(name)
         except ProgramError as failure:
             if failure.status != 2:  # 2: this processor lacks the path
                 raise
-    runs = timer.in_turns(*(timer.frozen("cc20", simd=name) for name in names))
-    table = Table(["code path", "speed on cc20 over scalar"])
+    runs = timer.in_turns(*(timer.frozen(card("cc20"), simd=name) for name in names))
+    table = Table(["code path", "speed over scalar"])
     for name, run in zip(names, runs, strict=True):
         gain = runs[0]["seconds_per_point"] / run["seconds_per_point"]
         table.rows.append([name, show(gain)])
@@ -105,15 +110,60 @@ def paths(timer: Timer) -> Table:
     return table
 
 
-def forward(timer: Timer) -> Table:
-    cases = ["cc10", "twophoton"]
-    runs = timer.in_turns(*map(timer.frozen, cases))
-    ratio = runs[1]["seconds_to_permille"] / runs[0]["seconds_to_permille"]
-    return Table(
-        ["case", "spread", "time to 0.1% over that of cc10"],
-        [["twophoton", show(runs[1]["relative_spread"]), show(ratio)]],
-        {"twophoton takes at most 10 times as long as cc10": ratio <= 10},
+HIGGS: Json = {"final_state": "mu- mu+ H", "sqrt_s": 240, "beams": {"isr": True}}
+TIMED: Json = {
+    **{case: card(case) for case in [*PEER_CASES, "nc144", "zh", "singlew", "twophoton"]},
+    "mumuH": HIGGS,
+    **LARGER_CARDS["samples"],
+}
+
+
+def codegen(timer: Timer) -> Table:
+    def run(document: Json, switch: str, seed: int) -> Json:
+        os.environ["FOURFOLD_CODEGEN"] = switch
+        try:
+            return timer.frozen(document)(seed)
+        finally:
+            del os.environ["FOURFOLD_CODEGEN"]
+
+    table = Table(["case", "speed with generated code over interpreted"])
+    for case in ("cc10", "belle2"):
+        off, on = timer.in_turns(*(partial(run, TIMED[case], switch) for switch in ("off", "on")))
+        table.rows.append([case, show(off["seconds_per_point"] / on["seconds_per_point"])])
+    return table
+
+
+def cases(timer: Timer) -> Table:
+    table = Table(
+        ["case", "from the card/s", "tuning/s", "spread", "ns a point", "frozen/s", "efficiency"]
     )
+    for case in timer.chosen(list(TIMED)):
+        document = TIMED[case]
+        _, tuning = timer.fourfold.timed_tune(document)
+        random = timer.frozen(document, "--points", timer.scaled(POINTS), "--sequence", "random")
+        whole, frozen = timer.in_turns(timer.from_card(document), random)
+        events = timer.frozen(document, "--events", timer.scaled(100_000))(1)["events"]
+        figures = [whole["process_seconds"], tuning.cpu_seconds, frozen["relative_spread"]]
+        figures += [1e9 * frozen["seconds_per_point"], frozen["seconds_to_permille"]]
+        table.rows.append([case, *map(show, [*figures, events["efficiency"]])])
+        table.targets[f"tuning {case} needs under 1 GB"] = tuning.peak_mb < 1024
+        if document is HIGGS:
+            table.targets["mumuH takes at most 0.1 s from the card"] = figures[0] <= 0.1
+    return table
+
+
+def analyses(timer: Timer) -> Table:
+    table = Table(["goal", "CPU s: median", "nine in ten within", "slowest", "runs that warn"])
+    for name, goal in {
+        "0.3%": ("--precision", 3e-3),
+        "20,000 events": ("--events", 20_000),
+    }.items():
+        runs = [run for one in holdout().values() if (run := timer.run_in_part(one, goal))]
+        times = [run["process_seconds"] for run in runs]
+        figures = median(times), quantiles(times, n=10)[-1], max(times)
+        warn = f"{sum(run['doubts'] for run in runs)} of {len(runs)}"
+        table.rows.append([name, *map(show, figures), warn])
+    return table
 
 
 def scaling(timer: Timer) -> Table:
@@ -121,7 +171,7 @@ def scaling(timer: Timer) -> Table:
     jobs = (("points", 300_000, ()), ("events", 30_000, ("--lhe", os.devnull)))
     for unit, least, flags in jobs:
         counts = [timer.scaled(least) * factor for factor in (1, 10, 100)]
-        starts = [timer.frozen("cc10", f"--{unit}", count, *flags) for count in counts]
+        starts = [timer.frozen(card("cc10"), f"--{unit}", count, *flags) for count in counts]
         # The longest run averages over the machine's moods by itself.
         runs = [*timer.in_turns(*starts[:2]), starts[2](1)]
         ratios = [b["cpu_seconds"] / a["cpu_seconds"] for a, b in itertools.pairwise(runs)]
@@ -140,13 +190,15 @@ def scaling(timer: Timer) -> Table:
 
 def events(timer: Timer) -> Table:
     count, file = timer.scaled(500_000), timer.fourfold.work / "events.lhe"
-    outputs = {"none": (), "plain LHE": ("--lhe", file)}
+    packed = file.with_suffix(".lhe.gz")
+    outputs = {"none": (), "plain LHE": ("--lhe", file), "gzipped LHE": ("--lhe", packed)}
     try:
         runs = timer.in_turns(
-            *(timer.frozen("cc10", "--events", count, *flags) for flags in outputs.values())
+            *(timer.frozen(card("cc10"), "--events", count, *flags) for flags in outputs.values())
         )
     finally:
         file.unlink(missing_ok=True)
+        packed.unlink(missing_ok=True)
     rates = [count / run["process_seconds"] for run in runs]
     return Table(
         ["file", "unweighted cc10 events a CPU second"],
@@ -184,7 +236,21 @@ def real_cores() -> int:
     return len({path.read_text() for path in siblings}) or os.cpu_count() or 1
 
 
-SECTIONS = {one.__name__: one for one in (paths, forward, events, threads, scaling)}
+SECTIONS = {
+    one.__name__.replace("_", "-"): one
+    for one in (
+        cases,
+        analyses,
+        precise_bins,
+        many_bins,
+        features,
+        events,
+        paths,
+        codegen,
+        threads,
+        scaling,
+    )
+}
 
 
 def read_peer(path: Path) -> Json:
@@ -197,25 +263,33 @@ def read_peer(path: Path) -> Json:
             for key in PEER_FIELDS:
                 values[key] = float(values[key])
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as fault:
-        sys.exit(f"{path}: {fault!r}; docs/benchmarks.md describes a peer's file")
+        sys.exit(f"{path}: {fault!r}; docs/measurements.md describes a peer's file")
     return figures
 
 
 def main() -> int:
-    parser = timing_parser(__doc__, ["peers", *SECTIONS])
+    parser = timing_parser(__doc__, ["peers", *SECTIONS, "python"])
     parser.add_argument(
         "--peer", type=Path, action="append", default=[], help="a peer's figures; may be repeated"
     )
+    parser.add_argument(
+        "--python", type=Path, default=ROOT / "build/venv/bin/python", help="one with NumPy"
+    )
+    parser.add_argument("--write-docs", action="store_true", help="put the tables into docs/")
     arguments = parser.parse_args()
-    for case in set(arguments.cases or []) - set(CENTRAL):
-        parser.error(f"there is no case {case}; use some of {', '.join(CENTRAL)}")
+    known = dict.fromkeys([*CENTRAL, *TIMED, *SPECTRA, *FEATURES])
+    for case in set(arguments.cases or []) - set(known):
+        parser.error(f"there is no case {case}; use some of {', '.join(known)}")
     if "peers" in arguments.sections and not (arguments.peer or arguments.tables_only):
         parser.error("the section peers needs --peer FILE")
 
     timer = timer_of(arguments.program, arguments)
     sections = {"peers": partial(peers, timer, [read_peer(path) for path in arguments.peer])}
     sections |= {name: partial(section, timer) for name, section in SECTIONS.items()}
-    return measure_sections(sections, arguments, timer)
+    sections["python"] = partial(python, arguments.python, timer)
+    return measure_sections(
+        sections, arguments, timer, MEASUREMENTS if arguments.write_docs else None
+    )
 
 
 if __name__ == "__main__":

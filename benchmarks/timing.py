@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -20,7 +21,6 @@ from harness import (
     ProgramError,
     Table,
     Usage,
-    card,
     common_parser,
     conclude,
     hardware,
@@ -31,6 +31,10 @@ from harness import (
 )
 
 POINTS = 1_000_000
+LARGER_CARDS = read_json(ROOT / "benchmarks/compared_cards.json")
+# A long run is timed for this long after its tuning, and the rest follows from its progress.
+PART_SECONDS = 1.0
+DOUBTS = ("rests on a few", "spread of the weights", "may have escaped", "overweight")
 
 
 def with_costs(usage: Usage) -> Json:
@@ -67,10 +71,38 @@ class Timer:
         """A run from the card to 0.1%, as a function of the seed."""
         return partial(self.run, self.fourfold.file(document), ("--precision", PERMILLE))
 
-    def frozen(self, case: str, *flags: object, simd: str = "") -> Callable[[int], Json]:
-        """A run from the case's default tune, as a function of the seed."""
-        tune = self.fourfold.tune(card(case))
-        return partial(self.run, tune, flags or ("--points", self.scaled(POINTS)), simd=simd)
+    def frozen(self, document: Json, *flags: object, simd: str = "") -> Callable[[int], Json]:
+        """A run from the card's default tune, as a function of the seed."""
+        usual = ("--points", self.scaled(POINTS))
+        return partial(self.run, self.fourfold.tune(document), flags or usual, simd=simd)
+
+    def run_in_part(self, document: Json, goal: Sequence[object]) -> Json:
+        """A run from the card that is cut short, with the time that all of it would take.
+
+        The goal is --precision or --events, and its value. Empty if nothing passes the cuts.
+        """
+        deadline = math.inf
+
+        def enough(said: str) -> bool:
+            nonlocal deadline
+            if deadline == math.inf and " freeze " in said:
+                deadline = time.monotonic() + PART_SECONDS * self.scale
+            return time.monotonic() > deadline
+
+        flags = [self.fourfold.file(document), *goal, "--seed", 1]
+        try:
+            run = with_costs(self.fourfold.call("run", *flags, enough=enough))
+        except ProgramError as failure:
+            if failure.status != 2:
+                raise
+            return {}
+        events, wanted = run.get("events") or {}, float(str(goal[1]))
+        whole = wanted / max(events["count"], 1) if events else (relative_error(run) / wanted) ** 2
+        run["process_seconds"] += run["interrupted"] * run["cpu_seconds"] * max(whole - 1, 0)
+        return run | {
+            "efficiency": events.get("efficiency", 0),
+            "doubts": any(words in text for words in DOUBTS for text in run["warnings"]),
+        }
 
     def in_turns(self, *runs: Callable[[int], Json], repeats: int = 0) -> list[dict[str, float]]:
         """For each run, the median of each of its figures over the repeats."""
@@ -107,7 +139,6 @@ def timing_parser(description: str | None, sections: Sequence[str]) -> argparse.
     parser.add_argument("--repeats", type=positive, default=3, help="of each short run")
     parser.add_argument("--scale", type=positive, default=1, help="multiplies points and events")
     parser.add_argument("--tables-only", action="store_true", help="use the stored tables")
-    parser.add_argument("--write-docs", action="store_true", help="put the tables into docs/")
     return parser
 
 
@@ -117,12 +148,19 @@ def timer_of(program: Path, arguments: argparse.Namespace) -> Timer:
 
 
 def measure_sections(
-    sections: Mapping[str, Callable[[], Table]], arguments: argparse.Namespace, timer: Timer
+    sections: Mapping[str, Callable[[], Table]],
+    arguments: argparse.Namespace,
+    timer: Timer,
+    page: Path | None = None,
 ) -> int:
-    """Measures, stores and shows the chosen sections, and returns the exit status."""
+    """Measures, stores and shows the chosen sections, and returns the exit status.
+
+    A table is also put into `page`, if that has its marks.
+    """
     tables = {}
+    print(f"fourfold {timer.fourfold.release} on {hardware()}\n")
     for name in (name for name in sections if name in (arguments.sections or sections)):
-        stored, start = arguments.work / f"speed-{name}.json", time.monotonic()
+        stored, start = arguments.work / f"{Path(sys.argv[0]).stem}-{name}.json", time.monotonic()
         if arguments.tables_only:
             table = Table(**read_json(stored)) if stored.exists() else Table([])
         else:
@@ -131,14 +169,12 @@ def measure_sections(
             except ProgramError as failure:
                 tables[name] = Table([], targets={f"the program runs, not {failure}": False})
                 continue
-            simd = timer.fourfold.run(card("cc10"), "--points", 1000)["simd"]
-            table.note = f"{table.note} Release {timer.fourfold.release} on {hardware()}, {simd}."
         if not table.rows:
             print(f"## {name}\n\nNothing was measured.\n")
             continue
         tables[name] = table
         write_whole(stored, json.dumps(asdict(table), indent=1))
         table.print(f"{name} ({time.monotonic() - start:.0f} s)")
-        if arguments.write_docs:
-            place_table(ROOT / "docs/benchmarks.md", name, table)
+        if page:
+            place_table(page, name, table)
     return conclude(tables)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks fourfold's answers, errors and tuner against their targets; see docs/validation.md.
+"""Checks fourfold's answers, errors and tuner against their targets; see docs/measurements.md.
 
 Cases run side by side, each on one thread. Each row is printed and stored as it comes, so a sweep
 can be split among calls, or cut short and resumed. The tables hold all the stored rows. The exit
@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -17,7 +18,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from harness import (
-    ROOT,
+    MEASUREMENTS,
     Fourfold,
     ProgramError,
     Table,
@@ -73,6 +74,22 @@ def table_of(section: Section, stored: dict[str, Row]) -> Table:
     return table
 
 
+def overview(folder: Path) -> Table:
+    """One row for each section with a title, from all the stored rows."""
+    table = Table(["section", "what is checked", "cases", "finding"])
+    for name, section in SECTIONS.items():
+        rows = stored_rows(folder / f"{name}.json").values() if section.title else []
+        column = section.columns.split("|").index(section.key) - 1 if rows else 0
+        cells = [row.cells[column].split()[0] for row in rows if column < len(row.cells)]
+        cells.sort(key=lambda cell: float(re.sub("[%,]", "", cell)))
+        if cells:
+            span = " to ".join(dict.fromkeys([cells[0], cells[-1]]))
+            table.rows.append(
+                [f"`{name}`", section.title, str(len(cells)), f"{section.key} {span}"]
+            )
+    return table
+
+
 def sweep(setup: Setup, tasks: list[tuple[str, str]], folder: Path, jobs: int) -> None:
     pool = ThreadPoolExecutor(jobs)
     futures = {pool.submit(measure, SECTIONS[n], setup, case): (n, case) for n, case in tasks}
@@ -118,7 +135,9 @@ def main() -> int:
     tasks = [(name, case) for name in names for case in SECTIONS[name].cases[:: arguments.every]]
     if arguments.cases:
         for case in set(arguments.cases) - {case for _, case in tasks}:
-            parser.error(f"these sections have no case {case}; docs/validation.md names the cases")
+            parser.error(
+                f"these sections have no case {case}; a table's first column names the cases"
+            )
         tasks = [(name, case) for name, case in tasks if case in arguments.cases]
 
     folder = arguments.work / "validation"
@@ -140,7 +159,9 @@ def main() -> int:
         if table.rows:
             table.print(name)
         if table.rows and arguments.write_docs:
-            place_table(ROOT / SECTIONS[name].page, name, table, SECTIONS[name].title)
+            place_table(SECTIONS[name].page, name, table)
+    if arguments.write_docs:
+        place_table(MEASUREMENTS, "checks", overview(folder))
     return conclude(tables)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness import PERMILLE, TOLERANCE, Fourfold, Json, relative_error
+from harness import MEASUREMENTS, PERMILLE, TOLERANCE, Fourfold, Json, relative_error
 
 SPREAD_POINTS = 1_000_000
 AGREES = f"within {TOLERANCE} standard errors"
@@ -67,9 +67,11 @@ class Section:
     worst_by: str = ""
     # What is compared with what, in whole sentences. It stands above the table.
     method: str = ""
-    # The table's page. If that has no marks for it, it is added under `title`.
-    page: str = "docs/validation.md"
+    # For the manual's overview: what is compared, and the column whose range it gives.
     title: str = ""
+    key: str = "pull"
+    # The page that holds the whole table, if it has marks for it.
+    page: Path = MEASUREMENTS
     # A slow section runs only if it is named, or with --slow.
     slow: bool = False
 

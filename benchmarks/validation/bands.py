@@ -43,17 +43,18 @@ SECTIONS = {
         band,
         list(CASES),
         "case|σ/pb|pull|spread|passing",
-        title="Narrow bands",
         method="Each card of `tests/data/bands.json` has two or three random windows, on masses, "
         "energies, pt, angles or ΔR. It is run from the card to 0.3%, and compared with release "
-        "1.1.0, which had no [arcs](method.md#arcs).",
+        "1.1.0, which had no arcs.",
+        title="Random narrow windows, against a tuner without arcs",
     ),
     "band_pulls": Section(
         pulls,
         ["band2", "band12", "band18"],
         "case|seeds|width of the pulls",
-        title="Errors inside narrow bands",
         method=f"One tune is run with many seeds, for {POINTS:,} points each. A pull is a run's "
         "distance from the mean of all, over its own error.",
+        key="width of the pulls",
+        title="Errors inside such windows",
     ),
 }

@@ -129,31 +129,33 @@ SECTIONS = {
         real_beams,
         [*KNOWN, *IDENTITIES],
         "case|σ/pb|expected|pull",
-        title="Spread, spectra and the crossing angle",
         method="`crossing0` and `spread0` are compared with points of plain beams that were "
         "boosted or folded in NumPy, and the spread with radiation with WHIZARD 2.4.1; "
         "`tests/data/beams.json` has their cards. A spectrum must give the mean of its pairs' own "
         "runs, and a spread on the Higgs pole the peak's run folded with a Breit-Wigner. The last "
         "two settings must change nothing.",
+        title="Spread, spectra and crossing angle, against NumPy and WHIZARD",
     ),
     "recoil": Section(
         recoil,
         list(TAILS),
         "pt above/GeV|share|WHIZARD|ratio|first order",
-        title="The photons' recoil",
         method="The share of μ⁻ν̄ud̄ at 240 GeV in which the four fermions together have more than "
         "a given pt. WHIZARD 2.4.1 has an older model of the photons' angles, good to about 25% "
         "while they are small. At the widest angles it has twice the rate of the exact first-order "
         "formula, which fourfold follows; the last column is that formula's integral.",
+        title="The photons' pt against WHIZARD, which is twice too high at wide angles",
+        key="ratio",
     ),
     "transfer": Section(
         transfer,
         ["twophoton", "singlew"],
         "case|scale s|transfer as scale|spread at 1e6|spread at 1e8",
-        title="The scale of radiation",
         method="The change that radiation makes to the cross section with each scale. A spread "
         "that stays the same from 10⁶ to 10⁸ points shows that the transfer's weights have a "
         "finite variance.",
         slow=True,
+        title="A finite variance with the transfer as scale",
+        key="spread at 1e8",
     ),
 }

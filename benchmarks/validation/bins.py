@@ -91,9 +91,10 @@ SECTIONS = {
         bin_pulls,
         list(CASES),
         "case|reliable bins|width of their pulls|beyond 3|marked bins|beyond 3",
-        title="Errors of bins",
         method=f"A tune for the total alone is run with many seeds, for {POINTS:,} points each. A "
         f"pull is a bin's distance from that of a run of {REFERENCE_POINTS:,} points, over their "
         "error. Empty bins are left out.",
+        title="Errors of reliable bins",
+        key="width of their pulls",
     ),
 }

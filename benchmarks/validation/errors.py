@@ -142,19 +142,36 @@ SECTIONS = {
         pulls,
         [f"{a}/{b}" for a in ("cc10", "nc48") for b in ("points", "precision")],
         "case/stopping rule|seeds|mean|width",
+        title="Errors of short runs, over 200 seeds",
+        key="width",
+        method="Runs of 20,000 points, or to 0.5%, against one of 1e7 points from the same tune.",
     ),
     "tails": Section(
-        tails, ["twophoton", "eeee", "tagged"], "case|spread at 1e6|in the long run|its points|pull"
+        tails,
+        ["twophoton", "eeee", "tagged"],
+        "case|spread at 1e6|in the long run|its points|pull",
+        title="Runs of 10⁷ points with electrons at zero angle",
+        method="Rare large weights would make the spread grow with the length of the run.",
     ),
     "short-tunes": Section(
         short_tunes,
         [str(SHORT_TUNE_CARD["final_state"])],
         "state|seeds|largest weight/mean: median|worst",
+        title="The largest weight over the mean, in 20 runs of two-photon τ pairs",
+        key="worst",
     ),
     "scrambled": Section(
-        scrambled, ["cc20", "nc48", "singlew"], "case|tuned|scrambled|pull|spread|scrambled spread"
+        scrambled,
+        ["cc20", "nc48", "singlew"],
+        "case|tuned|scrambled|pull|spread|scrambled spread",
+        title="The paper's test: random coefficients leave the answer",
+        method="Each p, a and b of the default tune is multiplied by a factor between 0.1 and 10.",
     ),
     "counter": Section(
-        counter, ["phase_space"], "integrand|points|σ/pb|closed form|pull", slow=True
+        counter,
+        ["phase_space"],
+        "integrand|points|σ/pb|closed form|pull",
+        slow=True,
+        title="2³² + 1 points against the volume of phase space",
     ),
 }

@@ -68,9 +68,19 @@ SECTIONS = {
         limits,
         [f"{a}/{b}" for a in ("exact", "enlarged") for b in ("summed", "own_branch")],
         "limits/weight|σ/pb|pull|spread",
+        title="The paper's limits and weight formulas",
     ),
-    "millionth": Section(millionth, list(HARD_CUTS), "case|σ/pb|share kept|spread|points passing"),
+    "millionth": Section(
+        millionth,
+        list(HARD_CUTS),
+        "case|σ/pb|share kept|spread|points passing",
+        title="Cuts that keep a millionth",
+        key="spread",
+    ),
     "narrow": Section(
-        narrow, list(NARROW_CARDS), "case|σ/pb|spread|points passing|spread from the card|pull"
+        narrow,
+        list(NARROW_CARDS),
+        "case|σ/pb|spread|points passing|spread from the card|pull",
+        title="Bands that the sampler follows only in part, by two tunes",
     ),
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from harness import TOLERANCE, Json, card, pull, show_sigma, test_data
+from harness import ROOT, TOLERANCE, Json, card, pull, show_sigma, test_data
 
 from . import AGREES, Row, Section, Setup
 
@@ -76,7 +76,11 @@ def coulomb(setup: Setup, case: str) -> Row:
     _, (ratio, error) = vary(setup, document, {"coulomb": True})
     percent = 100 * (ratio - 1)
     return Row(
-        [f"{percent:.2f} ± {100 * error:.3f}", f"{known['percent']:.2f}"],
+        [
+            f"{percent:.2f} ± {100 * error:.3f}",
+            f"{known['percent']:.2f}",
+            f"{(percent - known['percent']) / 100:+.2%}",
+        ],
         {"the two agree within 0.2 points": abs(percent - known["percent"]) < 0.2},
     )
 
@@ -124,7 +128,7 @@ def one_loop(setup: Setup, case: str) -> Row:
     _, (ratio, error) = vary(setup, known["card"], {"electroweak_loops": True})
     expected = known["ratio_with_over_without"]
     return Row(
-        [f"{ratio:.4f} ± {error:.4f}", f"{expected:.4f}"],
+        [f"{ratio:.4f} ± {error:.4f}", f"{expected:.4f}", f"{ratio - expected:+.2%}"],
         {"the two agree within 0.2 points": abs(ratio - expected) < 0.002},
         {"distance": abs(ratio - expected)},
     )
@@ -135,16 +139,15 @@ SECTIONS = {
         cross_section,
         list(DIAGRAMS),
         "case|σ/pb|WHIZARD|pull",
-        title="Selected diagrams",
         method="Each selection is compared with WHIZARD 2.4.1, run on the same diagrams with "
         "fourfold's default parameters in the complex-mass scheme. The cards are in "
         "`tests/data/model.json`.",
+        title="CC03, NC02 and ZH against WHIZARD 2.4.1",
     ),
     "anomalous": Section(
         anomalous,
         list(ANOMALOUS),
         "case|two runs|variation|WHIZARD",
-        title="Anomalous couplings",
         method="The ratio to the Standard Model is found from two runs, and from a variation in "
         "one. WHIZARD 2.4.1 ran with a constant width, which is allowed 0.3%. Its term linear in λ "
         "has the other sign, so it was given the opposite λ.",
@@ -152,40 +155,43 @@ SECTIONS = {
     "coulomb": Section(
         coulomb,
         list(COULOMB),
-        "√s|change/%|reference",
-        title="The Coulomb correction",
+        "√s|change/%|reference|difference",
         method="The change of `mu- vm~ u d~` with radiation is compared with that of tree-level "
         "events, reweighted by the same formula outside fourfold and for all diagrams.",
+        title="The Coulomb factor against reweighted events",
+        key="difference",
     ),
     "running-alpha": Section(
         running_alpha,
         list(RUNNING),
         "case|fixed 1/α|difference",
-        title="Running α",
         method="One model with running α is compared with the fixed α that suits each process.",
+        title="Running α against the fixed α that suits each process",
+        key="difference",
     ),
     "best-predictions": Section(
         best_predictions,
         list(BEST),
         "source and √s|best σ/pb|tree level|`physical`|`one_loop`",
-        page="docs/model.md",
+        page=ROOT / "docs/model.md",
     ),
     "bosons": Section(
         cross_section,
         list(BOSONS),
         "case|σ/pb|MadGraph|pull",
         worst_by="pull",
-        title="Higgs signals and new bosons",
         method="f f̄ H, selections of diagrams and new bosons are compared with integrals of the "
         "amplitudes of MadGraph5_aMC@NLO 3.5.7. The cards are in `tests/data/bosons.json`.",
+        title="f f̄ H, selections and new bosons against MadGraph5_aMC@NLO 3.5.7",
     ),
     "one-loop": Section(
         one_loop,
         list(ONE_LOOP),
-        "case|ratio|reference",
+        "case|ratio|reference|difference",
         worst_by="distance",
-        title="One loop",
         method="The ratio with and without `electroweak_loops` is compared with that of tree-level "
         "points, reweighted by the same table outside fourfold.",
+        title="The loops against reweighted points",
+        key="difference",
     ),
 }

@@ -61,9 +61,14 @@ def reference(setup: Setup, case: str) -> Row:
 
 SECTIONS = {
     "published": Section(
-        published, list(PUBLISHED), "source|final states|their σ/pb|ours|difference"
+        published,
+        list(PUBLISHED),
+        "source|final states|their σ/pb|ours|difference",
     ),
     "reference": Section(
-        reference, list(REFERENCE), "case|σ/pb|reference|pull|spread|unweighting efficiency"
+        reference,
+        list(REFERENCE),
+        "case|σ/pb|reference|pull|spread|unweighting efficiency",
+        title="The reference cases against a separate scalar program",
     ),
 }

@@ -70,11 +70,24 @@ def unequal_beams(setup: Setup, case: str) -> Row:
 
 
 SECTIONS = {
-    "radiation": Section(radiation, list(RADIATION["sigma_pb"]), "√s|σ/pb|reference|difference"),
+    "radiation": Section(
+        radiation,
+        list(RADIATION["sigma_pb"]),
+        "√s|σ/pb|reference|difference",
+        title="Radiation against folded Born values",
+        key="difference",
+    ),
     "radiation-spread": Section(
-        radiation_spread, list(RADIATION_SPREADS), "case|√s|without|with|ratio"
+        radiation_spread,
+        list(RADIATION_SPREADS),
+        "case|√s|without|with|ratio",
+        title="The spread with radiation over that without",
+        key="ratio",
     ),
     "unequal-beams": Section(
-        unequal_beams, list(UNEQUAL_BEAMS), "case|beams/GeV|unequal|equal, shifted|pull"
+        unequal_beams,
+        list(UNEQUAL_BEAMS),
+        "case|beams/GeV|unequal|equal, shifted|pull",
+        title="Unequal beams against shifted cuts",
     ),
 }

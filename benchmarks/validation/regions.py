@@ -75,10 +75,11 @@ SECTIONS = {
         list(CASES),
         "case|σ/pb|spread|largest pull",
         worst_by="pull",
-        title="Regions far apart",
         method=f"Each of the {len(CASES)} cards of `tests/data/regions.json` leaves two regions. "
         f"It is run from the card and from {TUNE_SEEDS} tunes, and compared with the sum of two "
         "runs on one region each.",
+        title="Two regions far apart against the sum of two runs, over 4 tunes",
+        key="largest pull",
     ),
     "unions": Section(
         union,
@@ -86,9 +87,9 @@ SECTIONS = {
         "case|A or B/pb|sum of the parts/pb|pull",
         width_of_pulls,
         worst_by="pull",
-        title="Random analyses",
         method="`benchmarks/analyses.py` draws a process, detector cuts and two conditions A and "
         "B. The cross section of “A or B” is compared with the sum of those of “A” and of “B and "
         "not A”.",
+        title="σ(A or B) = σ(A) + σ(B and not A) on random analyses",
     ),
 }

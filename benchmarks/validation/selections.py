@@ -24,9 +24,9 @@ SECTIONS = {
         selection,
         list(CASES),
         "case|σ/pb|reference/pb|pull",
-        title="Selections",
         method="Each card of `tests/data/selection_values.json` has one cut on `mu- vm~ u d~` at "
         "240 GeV with radiation: a recoil mass, an angle of a pair, a count or a formula. The "
         "reference is a sample of weighted points of release 1.1.0, cut in numpy.",
+        title="Formulas and counts against points cut in NumPy",
     ),
 }

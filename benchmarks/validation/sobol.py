@@ -59,10 +59,11 @@ SECTIONS = {
         [*(f"{name}/total" for name in PRECISIONS)]
         + [f"cc10/{kind}" for kind in ("total with bins", "bins", "ratios")],
         "case/quantity|seeds|points|gain|width of the pulls",
-        title="Errors of Sobol' points",
         method="""Runs of one tune stop by precision, and each is compared with the mean of all. The
         bins are ten of a quark's energy, and the ratios those of a variation of the W mass in each
         bin. The gain is the variance of the total that as many random points would have, over the
         one that was found.""",
+        title="Errors of Sobol' points, for totals, bins and ratios",
+        key="width of the pulls",
     )
 }

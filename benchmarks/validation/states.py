@@ -152,6 +152,16 @@ SECTIONS = {
         "setting/state|σ/pb|release 1.1.0|pull|spread",
         states_summary,
         "spread",
+        title="Every final state at three energies, against a tuner of another design",
+        method="Each of the 86 states is run to 0.5%: at 190 GeV with detector cuts, and with no "
+        "cuts at 10.58, 190 and 1000 GeV. The values in `tests/data/released_states.json` "
+        "come from release 1.1.0, which has the same amplitude and another tuner. So this "
+        "checks that no tune misses a peak.",
     ),
-    "inclusive": Section(inclusive, ["WW"], "sample|states|σ/pb|sum of the states|pull"),
+    "inclusive": Section(
+        inclusive,
+        ["WW"],
+        "sample|states|σ/pb|sum of the states|pull",
+        title="An inclusive sample against its 25 states",
+    ),
 }

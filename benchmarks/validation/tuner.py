@@ -114,18 +114,41 @@ def warm(setup: Setup, case: str) -> Row:
             ratio <= 1.1
         )
     share = tuning_points(warm_tune) / tuning_points(cold_tune)
-    cells = [show(cold["relative_spread"]), show(result["relative_spread"]), f"{share:.2f}"]
+    cells = [
+        show(cold["relative_spread"]),
+        show(result["relative_spread"]),
+        f"{ratio:.2f}",
+        f"{share:.2f}",
+    ]
     return Row([*cells, f"{distance:+.1f}"], targets)
 
 
 SECTIONS = {
-    "seeds": Section(seeds, FEW_CASES, "case|seeds|least spread|median|largest"),
-    "methods": Section(methods, FEW_CASES, "case|Kleiss-Pittau|NLopt|ratio"),
+    "seeds": Section(
+        seeds,
+        FEW_CASES,
+        "case|seeds|least spread|median|largest",
+    ),
+    "methods": Section(
+        methods,
+        FEW_CASES,
+        "case|Kleiss-Pittau|NLopt|ratio",
+        title="NLopt's spread over Kleiss and Pittau's",
+        key="ratio",
+    ),
     "unweighting": Section(
         unweighting,
         FEW_CASES,
         "case|efficiency|overweight share|mean/max of the default tune|of this one",
         unweighting_summary,
+        title="Tunes for unweighting",
+        key="efficiency",
     ),
-    "warm": Section(warm, list(WARM_STARTS), "change|cold spread|warm spread|share of points|pull"),
+    "warm": Section(
+        warm,
+        list(WARM_STARTS),
+        "change|cold spread|warm spread|ratio of spreads|share of points|pull",
+        title="A warm start on a fifth of the points, against a cold tune",
+        key="ratio of spreads",
+    ),
 }

@@ -92,25 +92,26 @@ SECTIONS = {
         against_own_run,
         list(CASES),
         "case|ratio|σ/pb as a variation|σ/pb in its own run|pull",
-        title="Variations against runs of their own",
         method="Each variation is added to the tune of the main model, and compared with a tune "
-        "and run of its own model. `benchmarks/validate.py variations` repeats this.",
+        "and run of its own model.",
+        title="Variations against runs of their own",
     ),
     "variation-pulls": Section(
         ratio_pulls,
         PULL_CASES,
         "case|seeds|mean|width",
-        title="The errors of variations",
         method="A pull is the distance of the ratio in a run of 10,000 points from that in one "
-        "long run, over `ratio_error`. `benchmarks/validate.py variation-pulls` repeats this.",
+        "long run, over `ratio_error`.",
+        title="Errors of their ratios",
+        key="width",
     ),
     "anomalous-variations": Section(
         against_whizard,
         list(ANOMALOUS),
         "case|ratio|WHIZARD|difference",
-        title="Anomalous couplings as variations",
         method="Anomalous couplings, as variations of the Standard Model, are compared with the "
-        "ratios of separate runs of WHIZARD 2.4.1 with a constant width. "
-        "`benchmarks/validate.py anomalous-variations` repeats this.",
+        "ratios of separate runs of WHIZARD 2.4.1 with a constant width.",
+        title="Anomalous couplings against WHIZARD 2.4.1",
+        key="difference",
     ),
 }

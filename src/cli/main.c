@@ -3,6 +3,8 @@
 #include <string.h>
 #if defined(__GLIBC__)
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 #include "cli.h"
@@ -122,19 +124,23 @@ static int exit_status(ff_status status) {
     }
 }
 
-/* Each stage of a tune frees megabytes that the next one needs again. Left to itself, glibc hands
- * them back to the system until it has learnt these limits, and a short run has half as many page
- * faults again. */
-static void keep_freed_memory(void) {
+/* Page faults would take a fifth of a short job. So glibc keeps the megabytes that each round of a
+ * tune frees and the next needs again, and the start of the heap asks for huge pages. */
+static void spare_page_faults(void) {
 #if defined(__GLIBC__)
-    enum { LARGEST_KEPT_BLOCK = 32 << 20 };
+    enum { LARGEST_KEPT_BLOCK = 32 << 20, HUGE_PAGE = 2 << 20 };
     mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT_BLOCK);
     mallopt(M_TRIM_THRESHOLD, 2 * LARGEST_KEPT_BLOCK);
+    const size_t size = LARGEST_KEPT_BLOCK - HUGE_PAGE, page = (size_t)sysconf(_SC_PAGESIZE);
+    char *heap = malloc(size);
+    if (heap)
+        (void)madvise(heap + (page - (uintptr_t)heap % page), size - page, MADV_HUGEPAGE);
+    free(heap);
 #endif
 }
 
 int main(int argc, char **argv) {
-    keep_freed_memory();
+    spare_page_faults();
     cli_call call = {.leader = ff_launcher_rank() == 0};
     cli_catch_signals();
     const ff_status status = dispatch(&call, argv + (argc > 0));
