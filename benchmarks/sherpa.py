@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Times Sherpa on fourfold's cards, and prints a peer's file for speed.py; see docs/benchmarks.md.
+"""Times Sherpa on fourfold's cards, and prints a peer's file for speed.py.
 
 Sherpa integrates with Comix, at Born level and with the card's model and cuts. It optimises its
 sampler as it goes, so its time to 0.1% is taken at the rate of its last steps: the CPU time that
-they took, over what they added to 1/error^2.
+they took, over what they added to 1/error^2. The prefix is where Sherpa is installed; PyPI has it
+as sherpa-mc.
 """
 
 from __future__ import annotations
@@ -195,7 +196,7 @@ def main() -> int:
     parser.add_argument("--all-masses", action="store_true", help="needed where there are no cuts")
     arguments = parser.parse_args()
     if not (arguments.prefix / "bin/Sherpa").is_file():
-        parser.error(f"{arguments.prefix} has no bin/Sherpa; docs/benchmarks.md says how to get it")
+        parser.error(f"{arguments.prefix} has no bin/Sherpa; name where it is installed")
     for case in set(arguments.cases or []) - set(REFERENCE):
         parser.error(f"there is no case {case}; use some of {', '.join(REFERENCE)}")
 
