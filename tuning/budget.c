@@ -14,7 +14,7 @@ double ff_budget_precision(const ff_workspace *workspace) {
 }
 
 /* A cap on the points goes half by the share, and half evenly. An unweighted event takes about 1.3
- * points, and 8 times the variance. */
+ * points, and 6 times the variance. */
 ff_budget ff_budget_for(const ff_workspace *workspace, double states, double share) {
     const ff_options *options = &workspace->options;
     const bool kept = !workspace->request.for_this_run;
@@ -29,7 +29,7 @@ ff_budget ff_budget_for(const ff_workspace *workspace, double states, double sha
                         .effort = 1};
     if (!kept && options->events) {
         budget.run_points = 1.3 * (double)options->events;
-        budget.variance_points += options->weighted ? 0 : 8 * (double)options->events;
+        budget.variance_points += options->weighted ? 0 : 6 * (double)options->events;
     } else if (!kept && options->points) {
         budget.run_points = (double)options->points;
     } else {

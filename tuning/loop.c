@@ -97,7 +97,7 @@ static ff_status take_steps(ff_session *session, const ff_budget *budget, double
         ff_sample sample = {.points = points,
                             .power = power_of(session),
                             .least_kept = least_kept(session, points),
-                            .stored = session->kept < 0.2 ? 1 : stored};
+                            .stored = session->kept < 0.25 ? 1 : stored};
         FF_TRY(take_step(session, &sample, walking ? &walkers : NULL, session->rounds ? rate : 1,
                          horizon, error));
     }
@@ -111,11 +111,11 @@ static ff_status recompile(ff_session *session, ff_error *error) {
 }
 
 /* Beside a few huge weights, every removal would look harmless. */
-static ff_status prune(ff_session *session, bool shapes_too, ff_error *error) {
+static ff_status prune(ff_session *session, bool shapes_too, double progress, ff_error *error) {
     const double worth = session->focused.points / (1 + session->variance);
     const bool judged = worth > 1.5 * FF_STEP_POINTS && session->focused.sum > 0;
     for (int shapes = 0; shapes <= shapes_too && judged; shapes++) {
-        FF_TRY(ff_prune(session, shapes, error));
+        FF_TRY(ff_prune(session, shapes, progress, error));
         FF_TRY(recompile(session, error));
     }
     return FF_OK;
@@ -170,7 +170,8 @@ static ff_status take_round(ff_session *session, const ff_budget *budget, double
     if (keeps_structure(session) ||
         (to_come <= (FF_LEAST_GROWTH - 1) * session->work && session->rounds > 1))
         return FF_OK;
-    return prune(session, ahead > FF_ROUND_GROWTH * work && !session->is_search, error);
+    return prune(session, ahead > FF_ROUND_GROWTH * work && !session->is_search,
+                 session->work / (session->work + fmax(to_come, 0)), error);
 }
 
 ff_status ff_loop_run(ff_session *session, const ff_budget *budget, size_t rounds,
@@ -212,12 +213,13 @@ ff_status ff_loop_start(ff_session *session, const ff_budget *budget, ff_error *
     return ff_session_record(session, "start", error);
 }
 
-/* Freezes the sampler and tries it. A ceiling for events takes twice the points that a spread does.
+/* Freezes the sampler and tries it. A ceiling for events takes more points than a spread does.
  * It fails if its variance, with what the witnesses show, is far above what the steps saw. */
 static ff_status try_frozen(ff_session *session, const ff_budget *budget, bool *fails,
                             ff_error *error) {
     const ff_options *options = &session->workspace->options;
-    const double share = FF_TRIAL_SHARE * (options->objective == FF_OBJECTIVE_UNWEIGHTING ? 2 : 1);
+    const double share =
+        FF_TRIAL_SHARE * (options->objective == FF_OBJECTIVE_UNWEIGHTING ? 1.5 : 1);
     const double variance = ff_session_variance(session), cost = ff_session_tuning_cost(session);
     const double owed =
         fmin(ff_budget_worth_owed(budget, session) * (1 + variance), FF_OWED_WORK / 2 / cost);

@@ -235,7 +235,7 @@ static ff_status judge(pruner *p, ff_error *error) {
     return FF_OK;
 }
 
-ff_status ff_prune(ff_session *session, bool shapes, ff_error *error) {
+ff_status ff_prune(ff_session *session, bool shapes, double progress, ff_error *error) {
     ff_mixture *mixture = &session->state->mixture;
     const size_t branches = mixture->count;
     const size_t count = ff_stored_count(&session->store) + ff_stored_count(&session->witnesses);
@@ -244,7 +244,8 @@ ff_status ff_prune(ff_session *session, bool shapes, ff_error *error) {
     const double density = ff_sampler_density_cost(session->source->sampler);
     const double rest = ff_session_point_cost(session) / session->kept - density;
     const double cost = fmin(rest + density, 2 * rest);
-    const double variance = fmin(session->variance * session->kept, FF_PRUNING_VARIANCE);
+    const double variance =
+        fmin(session->variance * session->kept, FF_PRUNING_VARIANCE) * cbrt(progress);
     pruner p = {.session = session,
                 .mixture = mixture,
                 .shapes = shapes,

@@ -294,7 +294,7 @@ ff_status ff_sample_draw(ff_session *session, ff_sample *sample, ff_error *error
     job.flow_at = job.focus_at + session->focus->count * sizeof *job.focus;
     job.stored_at = job.flow_at + (sample->power ? flow_size(session) : 0);
     /* With very uneven weights the control variate adds more noise than it takes away. */
-    sample->control = sample->power && session->variance < 2 && session->rounds > 0;
+    sample->control = sample->power && session->variance < 1 && session->rounds > 0;
     memset(session->flow, 0, job.stored_at - job.flow_at);
     ff_status status = job.focus ? FF_OK : FF_FAIL_MEMORY(error);
     ff_buffer out = {0};

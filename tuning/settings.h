@@ -6,22 +6,22 @@
 /* ---- How long to tune ---- */
 
 /* The points of the first round: enough to tell which of some thirty branches matter. */
-#define FF_FIRST_ROUND 4096.0
+#define FF_FIRST_ROUND 3000.0
 /* A round takes up to so many times all earlier work, so that there are few rounds. */
-#define FF_ROUND_GROWTH 2.0
+#define FF_ROUND_GROWTH 1.8
 /* A round that would raise the total work by a smaller factor is not worth its fixed costs. */
 #define FF_LEAST_GROWTH 1.4
 /* The run's work falls as a power of the tuning's, which measures between these two. */
 #define FF_LEAST_GAIN 0.15
-#define FF_MOST_GAIN 0.35
+#define FF_MOST_GAIN 0.55
 /* A point in tuning costs so many times one in a run, because of its flows. */
-#define FF_TUNING_OVERHEAD 1.6
+#define FF_TUNING_OVERHEAD 2.5
 /* An error bar needs a sampler that has seen the equal of so many points of even weight ... */
 #define FF_LEAST_WORTH 1500.0
 /* ... but a short run is owed no more work than this for it. */
 #define FF_OWED_WORK 2e8
-/* A tune that is kept in a file is planned for a run of a few seconds or more. */
-#define FF_KEPT_RUN_WORK 3e9
+/* A tune that is kept in a file is planned for a run of ten seconds or more. */
+#define FF_KEPT_RUN_WORK 2e10
 /* No state is tuned for more than about a minute unless the caller asks for it. */
 #define FF_MOST_WORK 3e10
 /* Cuts that none of so many points pass, or come ever nearer to passing, are called empty. */
@@ -30,41 +30,41 @@
 /* ---- The trial ---- */
 
 /* Its share of the work: enough to measure the spread to a few per cent. */
-#define FF_TRIAL_SHARE 0.08
+#define FF_TRIAL_SHARE 0.055
 /* A frozen sampler fails if its variance is so many times what the steps saw. */
-#define FF_TRIAL_TOLERANCE 2.0
+#define FF_TRIAL_TOLERANCE 1.6
 /* After so many trials the doubt is left to the run's warnings. */
 #define FF_MOST_TRIALS 3
 
 /* ---- Steps ---- */
 
 /* The fewest points with a weight that a step can learn from. */
-#define FF_STEP_POINTS 200.0
+#define FF_STEP_POINTS 120.0
 /* A step has the root of this times the points so far, which balances noise against lag. */
-#define FF_STEP_GROWTH 32.0
+#define FF_STEP_GROWTH 45.0
 /* A step's points must take this much work for each bin, or the tables would take most of it. */
 #define FF_CELL_WORK 60.0
 /* The rate falls between these within a round: first to travel, then to average the noise. */
-#define FF_FIRST_RATE 1.5
+#define FF_FIRST_RATE 1.9
 #define FF_LAST_RATE 0.1
 /* The part of the last step that is repeated. It speeds the slow trade between branches. */
 #define FF_MOMENTUM 0.65
 /* A record is believed half when it rests on so many points. */
-#define FF_DAMPING 12.0
+#define FF_DAMPING 15.0
 /* Uneven weights leave much to gain, so their records are believed up to so many times sooner. */
-#define FF_BOLDNESS 3.0
+#define FF_BOLDNESS 3.7
 /* A higher power of the weights is used once its sum rests on so many points. */
-#define FF_POWER_WORTH 5.0
+#define FF_POWER_WORTH 4.0
 /* Weights count as at most so many mean weights, so that no point decides a step alone. */
-#define FF_CAP 17.0
+#define FF_CAP 10.0
 /* A bin keeps the root of this over the points seen, as a part of an even bin ... */
-#define FF_FLOOR_POINTS 150.0
+#define FF_FLOOR_POINTS 185.0
 /* ... and never less than this, which costs about as much of the variance in each variable. */
 #define FF_LEAST_FLOOR 0.01
 /* A branch with a smaller p is minor. A new branch starts with it. */
-#define FF_MINOR_P 0.03
+#define FF_MINOR_P 0.025
 /* A branch with less than this part of its usual density at a point gets no flow from it. */
-#define FF_NEGLECTED_FLOW 0.15
+#define FF_NEGLECTED_FLOW 0.3
 /* It takes about so many points to learn single bins as well as their trend. */
 #define FF_DETAIL_POINTS 1e7
 
@@ -83,20 +83,20 @@
 /* A probe becomes a witness at so many mean weights, far beyond what the steps leave alone. */
 #define FF_BARE 40.0
 /* The walkers, as a part of a step's points, and their say in it. More would raise the variance. */
-#define FF_WALKERS 0.05
+#define FF_WALKERS 0.045
 /* For unweighting the largest weight matters most, so they are so many times as keen. */
 #define FF_UNWEIGHTING_ZEAL 4.0
 
 /* ---- Branches ---- */
 
 /* A boson's peak starts with so many times the weight of another shape. */
-#define FF_PEAK_WEIGHT 4.0
+#define FF_PEAK_WEIGHT 6.0
 /* Where no pole sets a scale, a power flattens below this part of s. */
 #define FF_SMOOTH_REGULATOR 1e-4
-/* The variance that a tuned sampler will have, against which a saving of work is judged. */
-#define FF_PRUNING_VARIANCE 0.25
+/* A saving of work is judged against at most this variance, since later rounds remove the rest. */
+#define FF_PRUNING_VARIANCE 0.6
 /* A shape that has drawn fewer points may cover a rare region, and is not judged. */
-#define FF_FEWEST_JUDGED 30.0
+#define FF_FEWEST_JUDGED 25.0
 /* A new branch must take this part of the variance away, since it adds about as much work. */
 #define FF_LEAST_ADMITTED_GAIN 0.02
 /* Copies grow as the root of the tuning's points over this. More would only learn noise. */
@@ -116,7 +116,7 @@
  * alternative's own limits repay their search. */
 #define FF_UNEVEN_VARIANCE 3.0
 /* The work that one search may always take, and the most that all may take together. */
-#define FF_LEAST_SEARCH_WORK 8e6
+#define FF_LEAST_SEARCH_WORK 1e7
 #define FF_MOST_SEARCH_WORK 5e8
 /* An edge in their density must be so many standard deviations, as a million places are tried. */
 #define FF_EDGE_SIGNIFICANCE 5.0

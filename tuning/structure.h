@@ -5,8 +5,8 @@
 #include "tuning/sample.h"
 
 /* Drops the classes, or else the shapes, whose work is worth more than the variance that they save
- * on the stored points and the witnesses. */
-ff_status ff_prune(ff_session *session, bool shapes, ff_error *error);
+ * on the stored points and the witnesses. `progress` is the part of the tuning that is done. */
+ff_status ff_prune(ff_session *session, bool shapes, double progress, ff_error *error);
 
 /* Adds the topologies of the catalogue that would most lower the heaviest stored weights, if that
  * takes more than `least_gain` of the variance away. */

@@ -140,6 +140,7 @@ ff_status ff_walkers_step(ff_walkers *walkers, ff_session *session, const ff_sto
         return FF_OK;
     /* Their influence fades with their excess. */
     ff_sample_add_flows(session, sample, tail.excess,
-                        pow(zeal, 1.3) * 2 * FF_WALKERS * tail.excess / (tail.excess + 0.6 * most));
+                        pow(zeal, 1.3) * 2.5 * FF_WALKERS * tail.excess /
+                            (tail.excess + 0.6 * most));
     return FF_OK;
 }

@@ -231,7 +231,7 @@ static void prune(toy *t) {
     t->catalogue.poles.count = 0;
     fill_store(t, 16384);
     for (int shapes = 0; shapes < 2; shapes++) {
-        assert_ok(ff_prune(&t->session, shapes, &error));
+        assert_ok(ff_prune(&t->session, shapes, 1, &error));
         assert_ok(ff_session_compile(&t->session, false, &error));
     }
 }
@@ -359,14 +359,16 @@ static void a_sampler_that_fails_its_trial_is_tuned_further(void **state) {
 static void walkers_climb_to_the_largest_weights(void **state) {
     (void)state;
     ff_error error;
-    const toy_branch best[] = {{1, 0, 1, 90, 0.001, 0}}, start[] = {{1, 0, 1, 90, 0, 0}};
+    const toy_branch best[] = {{1, 0, 1, 90, 0.05, 0}}, start[] = {{1, 0, 1, 90, 0, 0}};
     toy t;
     open_toy(&t, best, 1, start, 1);
     ff_walkers walkers = {0};
-    double first = 0, last = 0;
+    double first = 0, last = 0, least = INFINITY;
     fill_store(&t, 16);
-    for (size_t i = 0; i < ff_stored_count(&t.session.store); i++)
+    for (size_t i = 0; i < ff_stored_count(&t.session.store); i++) {
         first = fmax(first, ff_stored_points(&t.session.store)[i].weight);
+        least = fmin(least, ff_stored_points(&t.session.store)[i].weight);
+    }
     for (int step = 0; step < 60; step++)
         assert_ok(ff_walkers_step(&walkers, &t.session, ff_stored_points(&t.session.store),
                                   ff_stored_count(&t.session.store),
@@ -374,9 +376,9 @@ static void walkers_climb_to_the_largest_weights(void **state) {
     for (size_t k = 0; k < walkers.count; k++)
         last = fmax(last, walkers.walker[k].weight);
     /* Over a range of s, the peak's density reaches s / (pi M Gamma). */
-    const double top = 0.001 * 1e4 / (M_PI * 90 * 0.5);
-    assert_below(first / t.session.scale - 1, 0.5 * top);
-    assert_near(last / t.session.scale - 1, top, 0.1 * top);
+    const double top = 0.05 / 0.95 * 1e4 / (M_PI * 90 * 0.5);
+    assert_below(first / least - 1, 0.5 * top);
+    assert_near(last / least - 1, top, 0.1 * top);
     close_toy(&t);
 }
 
