@@ -46,7 +46,7 @@ static ff_status read_tuned_state(ff_json at, const ff_card *card, ff_state_tune
 
 /* Whether `name` lists the particles of the card's state, in any order. */
 static bool names_state(const char *name, const ff_card *card, size_t state) {
-    unsigned found = 0;
+    unsigned found = card->states[state][FF_EMPTY_SLOT] ? 0 : 1U << FF_EMPTY_SLOT;
     for (size_t length; (length = strcspn(name, " ")) > 0; name += strspn(name, " ")) {
         size_t k = 0;
         for (; k < FF_FINALS; k++) {

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "card/card.h"
+#include "records/tune_file.h"
 #include "support/integral.h"
 #include "support/runs.h"
 #include "support/trial_points.h"
@@ -115,6 +116,24 @@ static void an_inclusive_sample_is_the_sum_of_its_states(void **state) {
         assert_ok(ff_card_change(all, &single[c], 1, &one, &error));
         assert_ratio(rate_of(one, 0.005), rate_of(all, 0.005), shares[c]);
     }
+}
+
+static void a_tune_of_several_higgs_states_reads_back(void **state) {
+    (void)state;
+    ff_error error;
+    char *text, *again;
+    ff_tune *read;
+    ff_tune *tune = runs_tune(
+        "{\"final_states\": [\"H mu- mu+\", \"vm vm~ b b~\", \"vt vt~ H\"], \"sqrt_s\": 240}",
+        NULL);
+    assert_ok(ff_tune_json(tune, &text, &error));
+    assert_ok(ff_tune_from_text(text, strlen(text), "tune", false, &read, &error));
+    assert_ok(ff_tune_json(read, &again, &error));
+    assert_string_equal(text, again);
+    ff_text_free(text);
+    ff_text_free(again);
+    ff_tune_free(tune);
+    ff_tune_free(read);
 }
 
 static void loops_give_their_ratios(void **state) {
@@ -236,6 +255,7 @@ int main(void) {
         cmocka_unit_test(cross_sections_equal_madgraph),
         cmocka_unit_test(a_narrow_resonance_gives_production_times_branching_ratio),
         cmocka_unit_test(an_inclusive_sample_is_the_sum_of_its_states),
+        cmocka_unit_test(a_tune_of_several_higgs_states_reads_back),
         cmocka_unit_test(loops_give_their_ratios),
         cmocka_unit_test(a_variation_has_its_own_helicities),
         cmocka_unit_test(helicities_that_only_a_variation_has_keep_their_rate),
