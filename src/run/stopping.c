@@ -210,6 +210,11 @@ uint64_t ff_stopping_pilot_points(const ff_request *request, const ff_plan *plan
         events = points_for(plan, request->precision) * plan->yield;
     const double wanted = points_for(plan, 0.5 / sqrt(fmax(events, 1)));
     const double affordable = short_nanoseconds / fmax(plan->expected.cost, 100);
-    const double points = fmax(points_for(plan, coarsest), fmin(wanted, affordable));
+    /* The weights of biased events rest on the mean of the biased weight, which is known as well as
+     * the number of events that the pilot would have made. */
+    const double for_bias =
+        ff_plan_is_biased(plan) ? fmin(2 * events, 1 / squared(coarsest)) / plan->yield : 0;
+    const double points =
+        fmax(fmax(points_for(plan, coarsest), for_bias), fmin(wanted, affordable));
     return (uint64_t)fmax(fmin(points, most_points), 4 * (double)plan->piece_points);
 }

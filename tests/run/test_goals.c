@@ -245,6 +245,14 @@ static void biased_events_weigh_the_inverse_of_their_bias(void **state) {
         assert_below(3 * ff_result_of_bin(plain, 1).sigma / totals.sigma, t.hard_count / EVENTS);
         assert_int_equal(t.ordinary, EVENTS - biased->events.overweight);
         assert_below(own.excess, 3e-3 * own.sigma);
+        /* The tune knows nothing of the bias, and yet the weights' unit must not scatter more than
+         * the number of events does. */
+        for (options.seed = 8; options.seed < 10 && !inclusive; options.seed++) {
+            tally other = {.least_product = INFINITY};
+            ff_options_on_events(&options, add_events, &other);
+            ff_result_free(run_with(tune, VARIATION BIAS, options));
+            assert_near(other.least_product / t.least_product, 1, 2.5 / sqrt(EVENTS));
+        }
         if (inclusive)
             assert_near(t.u_count / (double)biased->states[1].events, 4, 0.3);
         ff_result_free(plain);
