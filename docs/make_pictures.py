@@ -47,7 +47,9 @@ def draw_tails(results: dict[str, Path]) -> None:
         for label, chosen in (("reliable", reliable), ("marked as unreliable", ~reliable)):
             shown = chosen & (values > 0)
             if shown.any():
-                axes.errorbar(centres[shown], values[shown], errors[shown], half_width, ".", label=label)
+                axes.errorbar(
+                    centres[shown], values[shown], errors[shown], half_width, ".", label=label
+                )
         axes.set(title=title, xlabel=r"m(u$\bar\mathrm{d}$) / GeV", yscale="log")
         axes.legend()
     panels[0].set_ylabel("cross section in the bin / pb")
@@ -59,4 +61,6 @@ if __name__ == "__main__":
         work = Path(name)
         run_tutorial(work)
         draw_tuning(work / "ww.tune.json")
-        draw_tails({"tuned for the total": work / "plain.json", "precision 0.02": work / "precise.json"})
+        draw_tails(
+            {"tuned for the total": work / "plain.json", "precision 0.02": work / "precise.json"}
+        )

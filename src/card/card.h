@@ -101,6 +101,10 @@ void ff_card_cut_text(const ff_card *card, size_t cut, ff_buffer *text);
  * exists. `options` tells whether a user's integrand replaces the card's. */
 ff_status ff_process_create(const ff_card *card, size_t state, const ff_options *options,
                             ff_process **process, ff_error *error);
+/* The same in far less time, for a process that is only looked at: its bounds may state limits that
+ * a sampler would not need. */
+ff_status ff_process_sketch(const ff_card *card, size_t state, const ff_options *options,
+                            ff_process **process, ff_error *error);
 void ff_process_free(ff_process *process);
 
 /* Whether two states of one card differ only in the names of their particles, so that they have

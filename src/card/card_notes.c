@@ -158,7 +158,7 @@ static void note_polar_limits(note_place *at) {
     bool noted[FF_MAX_CUTS] = {false};
     for (size_t s = 0; tilt > 0 && card->cut_count > 0 && s < card->state_count; s++) {
         ff_process *process = NULL;
-        if (ff_process_create(card, s, NULL, &process, NULL) != FF_OK)
+        if (ff_process_sketch(card, s, NULL, &process, NULL) != FF_OK)
             return;
         for (size_t c = 0; c < card->cut_count; c++) {
             const double nearest = ff_nearest_polar_limit(process, c);

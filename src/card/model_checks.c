@@ -18,7 +18,7 @@ bool ff_any_state(const ff_card *card, const ff_options *options, ff_state_test 
     bool found = false;
     for (size_t s = 0; s < card->state_count && !found; s++) {
         ff_process *process = NULL;
-        if (ff_process_create(card, s, options, &process, NULL) != FF_OK)
+        if (ff_process_sketch(card, s, options, &process, NULL) != FF_OK)
             continue;
         ff_poles poles;
         ff_amplitude_poles(process, true, &poles);

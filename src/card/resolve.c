@@ -51,8 +51,8 @@ static void find_poles(ff_process *process) {
     }
 }
 
-ff_status ff_process_create(const ff_card *card, size_t state, const ff_options *options,
-                            ff_process **process, ff_error *error) {
+static ff_status resolve(const ff_card *card, size_t state, const ff_options *options, bool briefly,
+                         ff_process **process, ff_error *error) {
     *process = NULL;
     if (state >= card->state_count)
         return FF_FAIL(error, FF_BAD_INPUT, "%s: there is no final state number %zu", card->name,
@@ -77,9 +77,20 @@ ff_status ff_process_create(const ff_card *card, size_t state, const ff_options 
         ff_process_free(made);
         return status;
     }
-    ff_bounds_derive(made, NULL);
+    if (!briefly || !ff_bounds_narrow(made))
+        ff_bounds_derive(made, NULL);
     *process = made;
     return FF_OK;
+}
+
+ff_status ff_process_create(const ff_card *card, size_t state, const ff_options *options,
+                            ff_process **process, ff_error *error) {
+    return resolve(card, state, options, false, process, error);
+}
+
+ff_status ff_process_sketch(const ff_card *card, size_t state, const ff_options *options,
+                            ff_process **process, ff_error *error) {
+    return resolve(card, state, options, true, process, error);
 }
 
 void ff_process_free(ff_process *process) {

@@ -7,9 +7,9 @@ static ff_status check_state(const ff_tune *tune, size_t index, ff_error *error)
     const size_t model = tune->states[index].same_as;
     ff_process *a = NULL, *b = NULL;
     int place[FF_FINALS];
-    ff_status status = ff_process_create(tune->card, model, &options, &a, error);
+    ff_status status = ff_process_sketch(tune->card, model, &options, &a, error);
     if (status == FF_OK)
-        status = ff_process_create(tune->card, index, &options, &b, error);
+        status = ff_process_sketch(tune->card, index, &options, &b, error);
     if (status == FF_OK && !ff_process_equivalent(tune->card, a, b, place)) {
         char first[FF_STATE_NAME_SIZE], second[FF_STATE_NAME_SIZE];
         status = FF_FAIL(error, FF_BAD_INPUT,

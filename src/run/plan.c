@@ -122,7 +122,7 @@ static ff_status add_state(ff_plan *plan, size_t state, const ff_options *option
     if (tuned->same_as == state)
         return add_tuned_state(plan, state, options, error);
     ff_process *process;
-    FF_TRY(ff_process_create(plan->tune->card, state, options, &process, error));
+    FF_TRY(ff_process_sketch(plan->tune->card, state, options, &process, error));
     ff_status status = check_state(plan, state, process, options, error);
     if (status == FF_OK && !plan->empty[state])
         status = join_stratum(plan, state, process, error);

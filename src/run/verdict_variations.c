@@ -82,7 +82,7 @@ static ff_status find_missed_peaks(const ff_result *result, int missed[FF_MAX_VA
             continue;
         ff_process *process;
         ff_poles poles;
-        FF_TRY(ff_process_create(card, k, NULL, &process, error));
+        FF_TRY(ff_process_sketch(card, k, NULL, &process, error));
         ff_amplitude_poles(process, false, &poles);
         for (size_t v = 0; v < card->variation_count; v++)
             if (!missed[v])
