@@ -132,7 +132,8 @@ static ff_status restructure(ff_session *session, double run_work, double wanted
         FF_TRY(recompile(session, error));
     if (session->rounds < OPENING_ROUNDS || session->state->mixture.bins == 1 || session->is_search)
         return FF_OK;
-    const double ties = sqrt(wanted / ff_session_tuning_cost(session) / FF_COPY_POINTS);
+    const double ties =
+        sqrt((wanted + session->old_work) / ff_session_tuning_cost(session) / FF_COPY_POINTS);
     const double room = FF_MAX_BRANCHES / 16.0 / (double)session->catalogue->symmetries.count;
     FF_TRY(ff_add_copies(session, fmin(ties, room), error));
     return ff_session_compile(session, false, error);
@@ -145,7 +146,7 @@ static ff_status take_round(ff_session *session, const ff_budget *budget, double
     const double cost = ff_session_tuning_cost(session), spent = session->work;
     const double before = ff_session_variance(session) * cost;
     const double first = FF_FIRST_ROUND * sqrt(budget->effort) * cost;
-    const double longest = FF_ROUND_GROWTH * (spent + session->old_work);
+    const double longest = FF_ROUND_GROWTH * spent;
     const double work = fmax(!session->rounds                 ? 0
                              : wanted - spent < 1.7 * longest ? wanted - spent
                                                               : longest,
@@ -167,7 +168,9 @@ static ff_status take_round(ff_session *session, const ff_budget *budget, double
                         workspace->done + workspace->at_hand * (1 - pow(0.7, session->rounds)));
     const double to_come = ff_budget_tuning_work(budget, session) - session->work;
     const double ahead = ff_budget_run_work(budget, session) + fmax(to_come, 0);
-    if (keeps_structure(session) ||
+    /* Beside the old branches of a warm start, the new ones need time to show their worth. */
+    const bool too_early = budget->kept && session->old_work > 0 && to_come > 2 * session->work;
+    if (keeps_structure(session) || too_early ||
         (to_come <= (FF_LEAST_GROWTH - 1) * session->work && session->rounds > 1))
         return FF_OK;
     return prune(session, ahead > FF_ROUND_GROWTH * work && !session->is_search,

@@ -139,18 +139,15 @@ static void tally(sample_piece *piece) {
             weigh_point(piece, drawn, i);
         if (piece->out->failed)
             return;
-        /* A point that failed has no density, so its control is charged to the cells that drew it.
-         */
-        const bool charged = job->sample->control > 0 && !draws->keep[drawn];
+        if (job->sample->control > 0 && !draws->keep[drawn])
+            ff_sampler_charge(session->source->sampler, draws, drawn, -job->sample->control,
+                              piece->worker->gradient);
         ff_tally *tallies = (ff_tally *)(piece->out->data + sizeof piece->sums);
-        double *flow = (double *)(piece->out->data + job->flow_at);
         const size_t *first_cell = session->index[draws->branch[drawn]].first_cell;
         for (size_t slot = 0; slot < session->slots; slot++) {
             const int cell = (int)first_cell[slot] + (int)draws->pick[slot][drawn];
             ff_tally *t = &tallies[(int)((cell + 0.5) * per_bin)];
             *t = (ff_tally){t->points + 1, t->sum + w, t->sum_squares + w * w};
-            if (charged)
-                flow[cell] -= job->sample->control;
         }
     }
 }

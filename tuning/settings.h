@@ -20,8 +20,8 @@
 #define FF_LEAST_WORTH 1500.0
 /* ... but a short run is owed no more work than this for it. */
 #define FF_OWED_WORK 2e8
-/* A tune that is kept in a file is planned for a run of ten seconds or more. */
-#define FF_KEPT_RUN_WORK 2e10
+/* A tune that is kept in a file is planned for a run of five seconds or more. */
+#define FF_KEPT_RUN_WORK 1.2e10
 /* No state is tuned for more than about a minute unless the caller asks for it. */
 #define FF_MOST_WORK 3e10
 /* Cuts that none of so many points pass, or come ever nearer to passing, are called empty. */
@@ -104,7 +104,7 @@
 /* The p of the branch that is never tuned. It adds as much to the variance. */
 #define FF_DEFENSIVE_P 0.002
 /* The p of all old branches in a warm start. The rest finds what the old cuts had hidden. */
-#define FF_OLD_SHARE 0.8
+#define FF_OLD_SHARE 0.7
 /* They count for this part of the points that tuned them, since the card has changed. */
 #define FF_OLD_CREDIT 0.3
 

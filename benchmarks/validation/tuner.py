@@ -108,7 +108,12 @@ def warm(setup: Setup, case: str) -> Row:
         setup.fourfold.run(warm_tune, "--points", SPREAD_POINTS, seed=2),
     )
     ratio, distance = result["relative_spread"] / cold["relative_spread"], pull(result, cold)
-    targets = {f"the cross section is {AGREES} of the cold tune's": abs(distance) < TOLERANCE}
+    targets = {
+        f"the cross section is {AGREES} of the cold tune's": abs(distance) < TOLERANCE,
+        "the spread is below that of a cold tune on the same points": (
+            result["relative_spread"] < setup.spread(document, *flags[2:])
+        ),
+    }
     if old != "heavyud":  # that change is far from moderate
         targets["after a moderate change the spread is within 10% of the cold tune's"] = (
             ratio <= 1.1

@@ -32,6 +32,35 @@ size_t ff_sampler_gradient_size(const ff_sampler *sampler) {
     return sampler->table_size + FF_FETCHED_AHEAD + sampler->group_count;
 }
 
+void ff_sampler_charge(const ff_sampler *sampler, const ff_draws *draws, size_t point,
+                       double amount, double *gradient) {
+    const ff_channel *channel = channel_of(sampler, draws->branch[point]);
+    const ff_lane_group *groups = &sampler->groups[sampler->branches[channel->first_branch].group];
+    const size_t room = (size_t)(sampler->groups + sampler->group_count - groups);
+    size_t cell[FF_SLOTS], count = 0;
+    for (size_t slot = 0; slot < sampler->slots; slot++)
+        cell[slot] = channel->slot[slot].first_cell + (size_t)(int)draws->pick[slot][point];
+    double chances[FF_MAX_BRANCHES / FF_WIDE + FF_WIDE][FF_WIDE], total = 0;
+    for (; count < room && groups[count].channel == groups->channel; count++) {
+        const ff_lane_group *group = &groups[count];
+        double *chance = chances[count];
+        memcpy(chance, group->scale, sizeof group->scale);
+        for (size_t slot = 0; slot < sampler->slots; slot++)
+            for (size_t lane = 0; lane < group->count; lane++)
+                chance[lane] *= sampler->table[group->table + cell[slot] * group->width + lane];
+        total += ff_total(chance, group->count);
+    }
+    for (size_t g = 0; g < count && total > 0; g++) {
+        for (size_t slot = 0; slot < sampler->slots; slot++) {
+            const size_t at = groups[g].table + cell[slot] * groups[g].width;
+            const bool only = channel->slot[slot].shape_count == 1;
+            for (size_t lane = 0; lane < groups[g].count; lane++)
+                gradient[at + lane] += amount / total * chances[g][lane] /
+                                       (only ? 1 : sampler->table[at + lane] + DBL_MIN);
+        }
+    }
+}
+
 void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow,
                            double *squares) {
     double *gathered = gradient + sampler->table_size + FF_FETCHED_AHEAD;

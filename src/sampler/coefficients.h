@@ -29,6 +29,11 @@ size_t ff_sampler_gradient_size(const ff_sampler *sampler);
 void ff_sampler_gradient(const ff_sampler *sampler, const void *tile, size_t count,
                          const double *parts, const double *pull, double neglect, double faintest,
                          ff_scratch *scratch, double *gradient);
+/* Gathers `amount` for a point that has no density, such as one that failed the cuts. It is shared
+ * among the copies of the point's branch by their chances to have picked the same cells, which has
+ * far less noise than giving it all to the one that did. */
+void ff_sampler_charge(const ff_sampler *sampler, const ff_draws *draws, size_t point,
+                       double amount, double *gradient);
 /* Adds what has been gathered to flow[cell], and sets the gradient back to zeros. Unless
  * it is NULL, squares[channel] gets the sum of the squares of the points' flows through it. */
 void ff_sampler_take_flows(const ff_sampler *sampler, double *gradient, double *flow,

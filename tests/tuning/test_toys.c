@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "sampler/coefficients.h"
 #include "tuning/loop.h"
 #include "tuning/optimise.h"
 #include "tuning/step.h"
@@ -335,6 +336,27 @@ static void witnesses_feed_a_region_that_the_steps_have_starved(void **state) {
     }
 }
 
+/* Two copies differ in the first bin of their first angle, which has 0.55 and 0.25. */
+static void a_failed_point_is_charged_to_all_copies_by_their_chances(void **state) {
+    (void)state;
+    const toy_branch copies[] = {{1, 0, 0.5, 30, 1, 0.55}, {1, 0, 0.5, 30, 1, 0}};
+    toy t;
+    open_toy(&t, copies, 2, copies, 2);
+    const ff_tuning_worker *worker = &t.workspace.workers[0];
+    ff_draws *draws = worker->block->draws;
+    draws->branch[0] = 1;
+    for (size_t slot = 0; slot < FF_SLOTS; slot++)
+        draws->pick[slot][0] = 0.5;
+    memset(t.session.flow, 0, t.session.cells * sizeof(double));
+    ff_sampler_charge(t.session.source->sampler, draws, 0, -1, worker->gradient);
+    ff_sampler_take_flows(t.session.source->sampler, worker->gradient, t.session.flow, NULL);
+    for (size_t slot = 0; slot < t.session.slots; slot++) {
+        assert_near(t.session.flow[t.session.index[0].first_cell[slot]], -0.55 / 0.8, 1e-12);
+        assert_near(t.session.flow[t.session.index[1].first_cell[slot]], -0.25 / 0.8, 1e-12);
+    }
+    close_toy(&t);
+}
+
 static bool has_step(const toy *t, const char *action) {
     for (size_t k = 0; k < t->state.step_count; k++)
         if (strcmp(t->state.history[k].action, action) == 0)
@@ -386,6 +408,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_on_each_power_find_the_best_coefficients),
         cmocka_unit_test(one_classic_step_settles_separate_channels),
+        cmocka_unit_test(a_failed_point_is_charged_to_all_copies_by_their_chances),
         cmocka_unit_test(nlopt_finds_the_best_coefficients),
         cmocka_unit_test(steps_on_stored_points_learn_too),
         cmocka_unit_test(witnesses_feed_a_region_that_the_steps_have_starved),
