@@ -4,6 +4,7 @@
 
 #include "run/stopping.h"
 #include "tuning/settings.h"
+#include "tuning/witnesses.h"
 
 /* That of the run before events are written. */
 #define PILOT_PRECISION 2e-3
@@ -70,6 +71,10 @@ double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session)
     const double worth = session->focused.points / (1 + ff_moments_variance(&session->focused));
     const double owed = ff_budget_worth_owed(budget, session), gain = session->gain;
     const double next = (1 + FF_ROUND_GROWTH) * session->work;
+    /* A witness may show that most of the cross section is still to be found. */
+    const bool on_a_trail = ff_witnesses_hidden(session).size_pb > ff_session_size_pb(session);
+    if (on_a_trail && !budget->use_all && session->work < FF_MOST_SEARCH_WORK)
+        return next;
     if (session->is_search)
         return session->rounds && worth > FF_DAMPING + owed ? 0
                                                             : fmin(budget->most_search_work, next);

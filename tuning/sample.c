@@ -91,6 +91,8 @@ static void store(sample_piece *piece, size_t drawn, size_t i, double count) {
         .failed = block->draws->keep[drawn] == FF_KEPT_NEAR,
         .choices = {.turn = (float)block->draws->turn[drawn], .branch = block->branch[i]}};
     point.now = point.weight;
+    if (point.failed && piece->job->sample->reach > 0)
+        point.distance = (float)block->distance[drawn];
     for (size_t k = 0; k < FF_PARTICLES; k++) {
         const ff_track *p = &block->points.p[k];
         memcpy(point.p[k], (double[]){p->plus[i], p->minus[i], p->x[i], p->y[i]}, sizeof *point.p);
@@ -171,12 +173,14 @@ static ff_status fill_block(sample_piece *piece, uint64_t number, ff_buffer *siz
     block->visit = visit_first;
     block->visit_context = piece;
     block->least_kept = (size_t)ceil(job->sample->least_kept * count / job->sample->points);
+    block->reach = job->sample->reach;
     const ff_status status =
         ff_block_fill(block, session->source, session->stream, session->next_block + number,
                       (size_t)count, piece->error);
     block->visit = NULL;
     block->visit_context = NULL;
     block->least_kept = 0;
+    block->reach = 0;
     FF_TRY(status);
     FF_TRY(piece->status);
     FF_TRY(ff_focus_weigh(session->focus, session->source, block, session->unit, piece->h,

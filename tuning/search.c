@@ -142,6 +142,8 @@ static ff_status search_part(part_search *s, ff_process *process, bool wide, ff_
                                 FF_PROBES * size_pb / fmax(size_pb, s->budget.whole_pb));
     if (status == FF_OK && size_pb > FF_MOST_UNSEEN_SHARE / 100 * s->budget.whole_pb)
         status = adopt(s, &part, size_pb, error);
+    if (!wide)
+        ff_witnesses_inherit(whole, &part);
     s->budget.whole_pb = fmax(s->budget.whole_pb, size_pb);
     whole->next_block = part.next_block;
     whole->next_choice = part.next_choice;

@@ -39,7 +39,8 @@ typedef struct {
     double drawn;           /* the session's points when it became a witness */
     double p[FF_PARTICLES][4], beams[FF_BEAM_ROWS][2];
     ff_choices choices;
-    bool failed; /* the cuts, and was kept for being near */
+    bool failed;    /* the cuts, and was kept for being near */
+    float distance; /* how near, in a descent */
 } ff_stored_point;
 
 static inline ff_stored_point *ff_stored_points(const ff_buffer *store) {

@@ -110,6 +110,13 @@
 
 /* ---- Searches ---- */
 
+/* Cuts that a smaller share of the first points pass are approached by a descent. */
+#define FF_DESCENT_ACCEPTANCE 0.02
+/* Each of its steps keeps this part of the cross section, which the sampler can follow at once. */
+#define FF_DESCENT_SHARE 0.4
+/* The points of such a step: a few for each bin of the branches that matter. */
+#define FF_DESCENT_POINTS 1000.0
+
 /* A search need only find its region, and takes this part of the effort of a tuning. */
 #define FF_SEARCH_EFFORT 0.1
 /* Above this squared spread, if that comes from points which fail the cuts, branches with an

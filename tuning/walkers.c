@@ -38,7 +38,8 @@ static double recruit(ff_walkers *walkers, const ff_stored_point *points, size_t
     ff_walker next[FF_MAX_WALKERS];
     size_t added = 0, staying = 0;
     for (size_t i = 0; i < count; i++)
-        rank(next, &added, (most + 9) / 10, (ff_walker){points[i].weight, points[i].choices});
+        if (!points[i].failed)
+            rank(next, &added, (most + 9) / 10, (ff_walker){points[i].weight, points[i].choices});
     for (size_t k = 0; k < walkers->count; k++)
         rank(next + added, &staying, most - added, walkers->walker[k]);
     memcpy(walkers->walker, next, (walkers->count = added + staying) * sizeof *next);

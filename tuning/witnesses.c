@@ -53,6 +53,16 @@ void ff_witnesses_add_probes(ff_session *session, const ff_buffer *store, double
     resample(store, size_pb, count, &session->probes);
 }
 
+void ff_witnesses_inherit(ff_session *session, const ff_session *part) {
+    for (size_t i = 0; i < ff_stored_count(&part->witnesses); i++) {
+        ff_stored_point witness = ff_stored_points(&part->witnesses)[i];
+        witness.count = ff_witness_share(part, &witness) * part->scale / witness.weight;
+        if (witness.now > part->unit * part->focused.largest &&
+            witness.count * witness.weight > FF_SEARCH_EFFORT * fmax(session->scale, part->scale))
+            ff_buffer_append(&session->witnesses, &witness, sizeof witness);
+    }
+}
+
 static void weigh_probes(void *context, const ff_stored_point *points, const ff_tile *tile) {
     (void)context;
     for (size_t i = 0; i < tile->count; i++)
@@ -123,7 +133,7 @@ ff_status ff_witnesses_hear(ff_session *session, const ff_stored_point *points, 
         ff_stored_point witness = points[i];
         witness.count = 0;
         witness.drawn = session->points;
-        if (witness.weight > h.threshold)
+        if (witness.weight > h.threshold && !witness.failed)
             ff_buffer_append(all, &witness, sizeof witness);
     }
     if (all->failed)
@@ -152,8 +162,10 @@ ff_hidden ff_witnesses_hidden(const ff_session *session) {
     ff_hidden hidden = {0};
     for (size_t i = 0; i < ff_stored_count(&session->witnesses); i++) {
         const ff_stored_point *witness = &ff_stored_points(&session->witnesses)[i];
-        if (witness->now > largest)
-            hidden.variance += ff_witness_share(session, witness) * witness->now / session->scale;
+        const double share = witness->now > largest ? ff_witness_share(session, witness) : 0;
+        hidden.variance += share * witness->now / session->scale;
+        /* One point that outweighs all the rest is evidence enough of a region. */
+        hidden.size_pb += share > 1 ? share * session->scale : 0;
     }
     double rare = 0, rare_pb = 0, chance = 0;
     for (size_t i = 0; i < ff_stored_count(&session->probes); i++) {

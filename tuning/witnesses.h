@@ -15,6 +15,8 @@ void ff_witnesses_add_region(ff_session *session, const ff_buffer *store, double
 /* The same for probes, which are many. They are looked at only between the rounds. */
 void ff_witnesses_add_probes(ff_session *session, const ff_buffer *store, double size_pb,
                              double count);
+/* Takes over those of a search that weigh much, and that it has left bare. */
+void ff_witnesses_inherit(ff_session *session, const ff_session *part);
 /* Makes witnesses of the probes that the sampler has left bare. */
 ff_status ff_witnesses_call(ff_session *session, ff_error *error);
 /* Takes in the heavy ones of these new points, and finds each witness's weight `now`. Unless

@@ -174,11 +174,11 @@ static void keep_nearest(ff_block *block, const unsigned char *inside, unsigned 
     for (size_t i = 0; i < count; i++)
         if (!keep[i] && (!inside || inside[i]) && work->distance[i] < INFINITY)
             work->spare[failed++] = work->distance[i];
-    if (kept >= block->least_kept || !failed)
-        return;
-    const size_t wanted = block->least_kept - kept;
-    const double reach =
-        wanted < failed ? gsl_stats_select(work->spare, 1, failed, wanted) : INFINITY;
+    const size_t wanted = block->least_kept > kept ? block->least_kept - kept : 0;
+    const double reach = fmax(inside ? block->reach : 0,
+                              !wanted           ? 0
+                              : wanted < failed ? gsl_stats_select(work->spare, 1, failed, wanted)
+                                                : INFINITY);
     for (size_t i = 0; i < count; i++) {
         if (!keep[i] && (!inside || inside[i]) && work->distance[i] < reach) {
             keep[i] = FF_KEPT_NEAR;
@@ -216,7 +216,9 @@ static ff_status cut(ff_block *block, const ff_source *source, ff_error *error) 
     if (block->least_kept)
         memcpy(work->inside, draws->keep, block->drawn);
     ff_process_cut(source->process, source->simd, &block->lab, draws->keep);
-    if (block->least_kept && count_kept(draws->keep, block->drawn) < block->least_kept) {
+    block->distance = work->distance;
+    if (block->reach > 0 ||
+        (block->least_kept && count_kept(draws->keep, block->drawn) < block->least_kept)) {
         FF_KERNEL_FOR(ff_distances_to_passing, source->simd)
         (source->process, &block->lab, work->distance);
         keep_nearest(block, work->inside, draws->keep);

@@ -55,6 +55,10 @@ typedef struct {
     /* Also for the tuner: if fewer points pass, those that fail most narrowly make up this number.
      * There are `near_count` of those, and their draws->keep is FF_KEPT_NEAR. */
     size_t least_kept, near_count;
+    /* If least_kept is above 0, all that lie nearer than this to passing the card's cuts stay too.
+     */
+    double reach;
+    const double *distance;  /* of each drawn point, where `reach` is above 0 */
     ff_radiation *radiation; /* of `points` */
 
     ff_block_work *work;

@@ -77,6 +77,10 @@ static void each_warning_has_its_cause(void **state) {
     sums.deviations2 *= 4;
     assert_only_warning(sums, "the spread of the weights, 1, is well above the tune's 0.5");
     sums = sound;
+    sums.deviations2 /= 25;
+    sums.deviations4 /= 25 * 25;
+    assert_only_warning(sums, "the spread of the weights, 0.1, is well below the tune's 0.5");
+    sums = sound;
     sums.near_pole = 2e4;
     assert_only_warning(sums, "model.decay_window: twice the present 0.01 would take 2% off");
     sums = sound;

@@ -71,6 +71,22 @@ static void a_forward_region_is_found_without_a_hint(void **state) {
     ff_result_free(hinted);
 }
 
+/* Z pairs pass these cuts far more easily, with 0.00026 pb. */
+static void no_seed_settles_for_the_easy_region(void **state) {
+    (void)state;
+    ff_error error;
+    ff_card *card = runs_card(FORWARD "]}");
+    for (uint64_t seed = 1; seed <= 12; seed += CASE_STEP) {
+        ff_tune *tune;
+        ff_options options = runs_options(seed);
+        options.tuning_points = 150000;
+        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        assert_below(0.5, tune->states[0].estimate.sigma_pb);
+        ff_tune_free(tune);
+    }
+    ff_card_free(card);
+}
+
 /* A hard photon moves a twentieth of this cross section out of the likely limits. The reference is
  * a bin of a histogram of cos_theta_star, under the other cuts alone. */
 static void points_that_a_photon_kicks_are_not_lost(void **state) {
@@ -235,6 +251,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_region_of_a_formula_is_lost),
         cmocka_unit_test(a_forward_region_is_found_without_a_hint),
+        cmocka_unit_test(no_seed_settles_for_the_easy_region),
         cmocka_unit_test(points_that_a_photon_kicks_are_not_lost),
         cmocka_unit_test(a_short_tune_loses_no_region),
         cmocka_unit_test(no_region_of_a_callers_cut_or_factor_is_lost),
