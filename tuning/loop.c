@@ -24,26 +24,6 @@ static int power_of(const ff_session *session) {
     return session->rounds == 0 ? 1 : session->power < most ? session->power : most;
 }
 
-/* Where few points pass, stored ones cost far less than fresh ones, and teach nearly as much. */
-static ff_status replay(ff_session *session, const ff_sample *fresh, double rate, double horizon,
-                        ff_error *error) {
-    const double stored = (double)ff_stored_count(&session->store);
-    const double count = fmin(fresh->points * session->kept, stored);
-    const double work = count * 3 * ff_sampler_density_cost(session->source->sampler) +
-                        FF_CELL_WORK / 2 * (double)session->cells;
-    const double times = fmin(fresh->points * ff_session_point_cost(session) / work, FF_REPLAYS);
-    for (int k = 1; k <= times && count >= 1 && fresh->stored >= 1 && !fresh->control; k++) {
-        const size_t first = (size_t)((stored - count) * ff_session_uniform(session));
-        ff_sample sample = {.power = fresh->power};
-        FF_TRY(ff_sample_replay(session, ff_stored_points(&session->store) + first, (size_t)count,
-                                &sample, error));
-        if (sample.terms > 0)
-            FF_TRY(ff_witnesses_hear(session, NULL, 0, &sample, error));
-        ff_take_step(session, &sample, rate, horizon);
-    }
-    return FF_OK;
-}
-
 /* A caller's integrand or factor may be undefined where the cuts fail. */
 static double least_kept(const ff_session *session, double points) {
     const bool may = !session->source->integrand && !session->source->factor;
@@ -51,7 +31,7 @@ static double least_kept(const ff_session *session, double points) {
                                                                 : 0;
 }
 
-/* One step on a fresh sample, and then those on the store. `walkers` may be NULL. */
+/* One step on a fresh sample. `walkers` may be NULL. */
 static ff_status take_step(ff_session *session, ff_sample *sample, ff_walkers *walkers, double rate,
                            double horizon, ff_error *error) {
     FF_TRY(ff_sample_draw(session, sample, error));
@@ -63,7 +43,7 @@ static ff_status take_step(ff_session *session, ff_sample *sample, ff_walkers *w
     if (sample->terms > 0)
         FF_TRY(ff_witnesses_hear(session, latest, fresh, sample, error));
     ff_take_step(session, sample, rate, horizon);
-    return replay(session, sample, rate, horizon, error);
+    return FF_OK;
 }
 
 /* Many short steps learn most, but each needs enough points, and its work on the tables must stay a
@@ -79,7 +59,7 @@ static ff_status take_steps(ff_session *session, const ff_budget *budget, double
     const bool walking = !keeps_structure(session) && session->rounds >= OPENING_ROUNDS;
     const bool to_the_end =
         budget->use_all && work / cost >= 0.999 * ff_budget_points_left(budget, session);
-    /* The store is to end up between an eighth and a half full, unless it will be replayed. */
+    /* The store is to end up between an eighth and a half full, or fuller where few points pass. */
     const double stored = fmin(fmax(FF_STORE_POINTS / 8 / kept, 0.25), FF_STORE_POINTS / 2 / kept);
     ff_walkers walkers = {0};
     session->store.size = 0;

@@ -72,8 +72,6 @@
 
 /* The store holds between this and twice as many points, of 320 bytes each. */
 #define FF_STORE_POINTS 16384.0
-/* Stored points are used so often after a fresh sample. More often, their noise would be learnt. */
-#define FF_REPLAYS 3.0
 /* A point with so many times the mean weight is heavy. */
 #define FF_HEAVY 8.0
 /* So many of the heaviest points stay as witnesses: two tiles, which cost little beside a step. */

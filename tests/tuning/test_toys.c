@@ -1,151 +1,14 @@
-/* Each way of changing a mixture, on toys whose best mixture is known: the integrand is the density
- * of that mixture, so with its coefficients all weights are equal. */
-#include "support/runs.h"
+/* Each way of changing a mixture finds the best one of a toy. */
+#include "support/toys.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "sampler/coefficients.h"
 #include "tuning/loop.h"
 #include "tuning/optimise.h"
 #include "tuning/step.h"
 #include "tuning/structure.h"
-#include "tuning/walkers.h"
 #include "tuning/witnesses.h"
-
-/* Massless fermions, listed in the process's own order. */
-static const char CARD[] = "{\"final_state\": \"ve ve~ u u~\", \"sqrt_s\": 100, \"sampler\": "
-                           "{\"bins\": 4, \"resonances\": [{\"mass\": 70, \"width\": 0.5}]}}";
-
-/* A fork whose first mass, that of fermion 0 and `partner`, has a peak and a flat shape. */
-typedef struct {
-    unsigned char partner, axis;
-    double p, mass, peak_weight;
-    double first_bin; /* of its first angle; 0 for even bins */
-} toy_branch;
-
-typedef struct {
-    ff_card *card;
-    ff_workspace workspace;
-    ff_state_tune state;
-    ff_focus focus;
-    ff_catalogue catalogue;
-    ff_session session;
-    ff_sampler *best;
-    ff_scratch *scratch;
-    double *storage, *parts;
-    void *survey;
-    ff_radiation *radiation;
-} toy;
-
-static void fill(const toy_branch *branches, size_t count, ff_mixture *mixture) {
-    ff_error error;
-    *mixture = (ff_mixture){.bins = 4};
-    const ff_symmetries alone = ff_symmetries_trivial();
-    for (const toy_branch *b = branches; b < branches + count; b++) {
-        const unsigned char one = b->partner % 3 + 1, other = one % 3 + 1;
-        ff_branch branch = {.topology = {.fork = true,
-                                         .order = {one, other, 0, b->partner},
-                                         .axis = {0, b->axis, b->axis}},
-                            .p = b->p};
-        const ff_shape peak = {.kind = FF_SHAPE_BREIT_WIGNER, .mass = b->mass, .width = 0.5};
-        if (b->peak_weight > 0)
-            assert_ok(ff_factor_add(&branch.factor[0], peak, b->peak_weight, 4, &error));
-        for (size_t slot = b->peak_weight == 1; slot < FF_SLOT_RADIATION_S; slot++)
-            assert_ok(ff_factor_add(&branch.factor[slot], (ff_shape){.kind = FF_SHAPE_FLAT},
-                                    slot ? 1 : 1 - b->peak_weight, 4, &error));
-        double *bins = branch.factor[FF_SLOT_ANGLE_1].bins;
-        for (size_t bin = 0; bins && bin < 4 && b->first_bin > 0; bin++)
-            bins[bin] = bin ? (1 - b->first_bin) / 3 : b->first_bin;
-        assert_ok(ff_tie_add(mixture, &branch, &alone, &error));
-        ff_branch_release(&branch);
-    }
-}
-
-static int best_density(const ff_batch *batch, double *values, void *user) {
-    const toy *t = user;
-    ff_points points = ff_points_in(t->storage, FF_BLOCK_ROOM);
-    points.count = batch->count;
-    for (size_t i = 0; i < batch->count; i++)
-        for (size_t k = 0; k < FF_PARTICLES; k++)
-            ff_track_set(&points.p[k], i, batch->momenta + (i * FF_PARTICLES + k) * 4,
-                         k < FF_BEAMS ? t->card->model.mass[FF_PDG_ELECTRON] : 0);
-    ff_points_pad(&points);
-    for (size_t first = 0; first < points.count; first += FF_TILE) {
-        const size_t count = points.count - first < FF_TILE ? points.count - first : FF_TILE;
-        double density[FF_TILE];
-        ff_sampler_survey(t->best, &points, t->radiation, first, count, t->scratch, t->survey);
-        ff_sampler_density(t->best, t->survey, count, t->scratch, t->parts, density);
-        for (size_t i = 0; i < count; i++)
-            values[first + i] = density[i];
-    }
-    return 0;
-}
-
-static void open_toy(toy *t, const toy_branch *best, size_t best_count, const toy_branch *start,
-                     size_t start_count) {
-    ff_error error;
-    *t = (toy){.card = runs_card(CARD)};
-    ff_options options = runs_options(1);
-    ff_options_set_integrand(&options, best_density, t);
-    t->workspace.options = options;
-    assert_ok(ff_workspace_open(&t->workspace, &error));
-    t->session = (ff_session){.workspace = &t->workspace,
-                              .focus = &t->focus,
-                              .state = &t->state,
-                              .catalogue = &t->catalogue,
-                              .stream = {.seed = 1},
-                              .unit = 1,
-                              .scale = 1,
-                              .kept = 1,
-                              .rounds = 2,
-                              .gain = 0.3};
-    assert_ok(ff_source_create(t->card, 0, NULL, false, &options, &t->session.source, &error));
-    const ff_symmetries alone = ff_symmetries_trivial();
-    ff_catalogue_make(t->card, t->session.source->process, &alone, &t->catalogue);
-    ff_mixture mixture;
-    fill(best, best_count, &mixture);
-    assert_ok(ff_sampler_create(t->session.source->process, &t->card->sampler, &mixture,
-                                options.simd, &t->best, &error));
-    ff_mixture_release(&mixture);
-    t->scratch = ff_scratch_create();
-    t->storage = ff_aligned_calloc(ff_points_storage(FF_BLOCK_ROOM), sizeof(double));
-    t->parts = ff_aligned_calloc(ff_sampler_parts_size(t->best), sizeof(double));
-    t->survey = ff_aligned_calloc(ff_sampler_tile_size(t->best), 1);
-    t->radiation = ff_aligned_calloc(1, sizeof *t->radiation);
-    fill(start, start_count, &t->state.mixture);
-    assert_ok(ff_session_compile(&t->session, false, &error));
-    for (int k = 0; k < 2; k++)
-        assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = FF_BLOCK}, &error));
-    t->session.experience = 1e7; /* so that the floors are low */
-}
-
-static void close_toy(toy *t) {
-    ff_sampler_free(t->best);
-    ff_source_free(t->session.source);
-    ff_session_release(&t->session);
-    ff_workspace_release(&t->workspace);
-    ff_state_tune_release(&t->state);
-    ff_card_free(t->card);
-    free(t->scratch);
-    free(t->storage);
-    free(t->parts);
-    free(t->survey);
-    free(t->radiation);
-}
-
-static double spread_now(toy *t) {
-    ff_error error;
-    t->session.focused = (ff_moments){0};
-    assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = 4096}, &error));
-    return sqrt(ff_moments_variance(&t->session.focused));
-}
-
-static void fill_store(toy *t, double points) {
-    ff_error error;
-    t->session.store.size = 0;
-    assert_ok(ff_sample_draw(&t->session, &(ff_sample){.points = points, .stored = 1}, &error));
-}
 
 static const toy_branch BEST[] = {{1, 0, 0.8, 30, 0.3, 0.55}, {2, 0, 0.2, 50, 1, 0}};
 static const toy_branch START[] = {{1, 0, 0.5, 30, 0.6, 0}, {2, 0, 0.5, 50, 1, 0}};
@@ -210,7 +73,7 @@ static void nlopt_finds_the_best_coefficients(void **state) {
 }
 
 /* The best mixture is found again with no fresh point. */
-static void steps_on_stored_points_learn_too(void **state) {
+static void stored_points_give_the_same_records(void **state) {
     (void)state;
     ff_error error;
     toy t;
@@ -305,37 +168,6 @@ static void a_bare_peak_admits_a_branch_that_has_it(void **state) {
     }
 }
 
-/* A hundredth of the integral is in a peak, whose branch loses its p after the store was filled. No
- * fresh point of a step will find that peak again. */
-static void open_starved_toy(toy *t, bool with_probes) {
-    const toy_branch best[] = {{1, 0, 0.99, 30, 1, 0}, {3, 0, 0.01, 95, 1, 0}};
-    open_toy(t, best, 2, best, 2);
-    fill_store(t, 8192);
-    if (with_probes)
-        ff_witnesses_add_probes(&t->session, &t->session.store, t->session.scale, 1000);
-    t->state.mixture.branches[0].p = 1;
-    t->state.mixture.branches[1].p = 1e-7;
-    ff_session_load(&t->session);
-    spread_now(t);
-}
-
-static void witnesses_feed_a_region_that_the_steps_have_starved(void **state) {
-    (void)state;
-    ff_error error;
-    for (int with_probes = 0; with_probes < 2; with_probes++) {
-        toy t;
-        open_starved_toy(&t, with_probes);
-        assert_ok(ff_witnesses_call(&t.session, &error));
-        ff_sample sample = {.points = 512, .power = 2};
-        assert_ok(ff_sample_draw(&t.session, &sample, &error));
-        assert_ok(ff_witnesses_hear(&t.session, NULL, 0, &sample, &error));
-        const double *flow = t.session.flow + t.session.index[1].first_cell[FF_SLOT_AZIMUTH_2];
-        assert_int_equal(ff_total(flow, 4) > 1e-3 * sample.terms, with_probes);
-        assert_near(ff_witnesses_hidden(&t.session).variance > 1, with_probes, 0);
-        close_toy(&t);
-    }
-}
-
 /* Two copies differ in the first bin of their first angle, which has 0.55 and 0.25. */
 static void a_failed_point_is_charged_to_all_copies_by_their_chances(void **state) {
     (void)state;
@@ -357,50 +189,19 @@ static void a_failed_point_is_charged_to_all_copies_by_their_chances(void **stat
     close_toy(&t);
 }
 
-static bool has_step(const toy *t, const char *action) {
-    for (size_t k = 0; k < t->state.step_count; k++)
-        if (strcmp(t->state.history[k].action, action) == 0)
-            return true;
-    return false;
-}
-
-/* The run is too short to repay any more tuning, so only the trial can ask for it. */
-static void a_sampler_that_fails_its_trial_is_tuned_further(void **state) {
+/* The peak at 70 GeV holds half of the integral, and no branch has it at first. */
+static void the_loop_finds_a_peak_that_it_lacks(void **state) {
     (void)state;
     ff_error error;
+    const toy_branch best[] = {{1, 0, 0.5, 30, 0, 0}, {3, 0, 0.5, 70, 1, 0}};
     toy t;
-    open_starved_toy(&t, true);
-    assert_ok(
-        ff_loop_finish(&t.session, &(ff_budget){.most_points = INFINITY, .effort = 1}, &error));
-    assert_true(has_step(&t, "trial"));
-    assert_below(1e-3, t.state.mixture.branches[1].p);
-    close_toy(&t);
-}
-
-/* The flat branch draws a narrow peak, so the weight has a known largest value. */
-static void walkers_climb_to_the_largest_weights(void **state) {
-    (void)state;
-    ff_error error;
-    const toy_branch best[] = {{1, 0, 1, 90, 0.05, 0}}, start[] = {{1, 0, 1, 90, 0, 0}};
-    toy t;
-    open_toy(&t, best, 1, start, 1);
-    ff_walkers walkers = {0};
-    double first = 0, last = 0, least = INFINITY;
-    fill_store(&t, 16);
-    for (size_t i = 0; i < ff_stored_count(&t.session.store); i++) {
-        first = fmax(first, ff_stored_points(&t.session.store)[i].weight);
-        least = fmin(least, ff_stored_points(&t.session.store)[i].weight);
-    }
-    for (int step = 0; step < 60; step++)
-        assert_ok(ff_walkers_step(&walkers, &t.session, ff_stored_points(&t.session.store),
-                                  ff_stored_count(&t.session.store),
-                                  &(ff_sample){.points = 400, .terms = 1}, &error));
-    for (size_t k = 0; k < walkers.count; k++)
-        last = fmax(last, walkers.walker[k].weight);
-    /* Over a range of s, the peak's density reaches s / (pi M Gamma). */
-    const double top = 0.05 / 0.95 * 1e4 / (M_PI * 90 * 0.5);
-    assert_below(first / least - 1, 0.5 * top);
-    assert_near(last / least - 1, top, 0.1 * top);
+    open_toy(&t, best, 2, best, 1);
+    t.session.experience = t.session.rounds = 0;
+    assert_ok(ff_loop_run(
+        &t.session,
+        &(ff_budget){.most_points = 1e5, .variance_points = 1e7, .use_all = true, .effort = 1},
+        SIZE_MAX, &error));
+    assert_below(spread_now(&t), 0.6);
     close_toy(&t);
 }
 
@@ -408,15 +209,13 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_on_each_power_find_the_best_coefficients),
         cmocka_unit_test(one_classic_step_settles_separate_channels),
-        cmocka_unit_test(a_failed_point_is_charged_to_all_copies_by_their_chances),
         cmocka_unit_test(nlopt_finds_the_best_coefficients),
-        cmocka_unit_test(steps_on_stored_points_learn_too),
-        cmocka_unit_test(witnesses_feed_a_region_that_the_steps_have_starved),
-        cmocka_unit_test(a_sampler_that_fails_its_trial_is_tuned_further),
-        cmocka_unit_test(walkers_climb_to_the_largest_weights),
+        cmocka_unit_test(stored_points_give_the_same_records),
         cmocka_unit_test(pruning_leaves_just_what_the_integrand_has),
         cmocka_unit_test(copies_keep_only_the_shapes_that_the_integrand_has),
         cmocka_unit_test(a_bare_peak_admits_a_branch_that_has_it),
+        cmocka_unit_test(a_failed_point_is_charged_to_all_copies_by_their_chances),
+        cmocka_unit_test(the_loop_finds_a_peak_that_it_lacks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -104,6 +104,19 @@ static void small_tunes_give_the_reference_cross_sections(void **state) {
     }
 }
 
+/* It is 0.23. Without momentum, the smoothing of bins, the gain of minor classes or pruning, it is
+ * 0.25 to 0.27. */
+static void a_short_tune_learns_as_much_as_it_should(void **state) {
+    (void)state;
+    double mean = 0;
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        ff_tune *tune = tuned("cc10", (wish){.points = 100000, .seed = seed});
+        mean += run(tune, 60000, seed).spread / 4;
+        ff_tune_free(tune);
+    }
+    assert_below(mean, 0.242);
+}
+
 static void plain_shapes_give_it_under_each_limit_and_weight(void **state) {
     (void)state;
     const char *settings[] = {
@@ -264,6 +277,7 @@ static void requests_without_an_answer_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(small_tunes_give_the_reference_cross_sections),
+        cmocka_unit_test(a_short_tune_learns_as_much_as_it_should),
         cmocka_unit_test(plain_shapes_give_it_under_each_limit_and_weight),
         cmocka_unit_test(a_tune_has_the_same_bytes_on_any_threads_and_path),
         cmocka_unit_test(copies_pruning_and_a_defensive_share_beat_the_prototype),
