@@ -110,7 +110,7 @@ static ff_status admit(ff_session *session, double least, heavy_points *heavy, o
             best = squares < lowest ? k : best;
             lowest = fmin(squares, lowest);
         }
-        if (best == count)
+        if (best == count || !entries)
             break;
         FF_TRY(ff_catalogue_add(session->catalogue, best % entries, (unsigned char)(best / entries),
                                 FF_MINOR_P, mixture, error));

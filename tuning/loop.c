@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "tuning/descent.h"
 #include "tuning/freeze.h"
 #include "tuning/optimise.h"
 #include "tuning/settings.h"
@@ -10,8 +11,7 @@
 #include "tuning/walkers.h"
 #include "tuning/witnesses.h"
 
-/* So many steps of a descent bring the cross section down by 1e-10. */
-enum { FEWEST_STEPS = 4, MOST_DESCENT_STEPS = 25 };
+enum { FEWEST_STEPS = 4 };
 /* The first rounds find the classes. Copies and walkers would be wasted on those that go. */
 enum { OPENING_ROUNDS = 2 };
 
@@ -83,49 +83,6 @@ static ff_status take_steps(ff_session *session, const ff_budget *budget, double
     return ff_session_record(session, power_of(session) > 1 ? "refine" : "explore", error);
 }
 
-static int by_distance(const void *left, const void *right) {
-    const ff_stored_point *a = left, *b = right;
-    return a->distance != b->distance ? (a->distance > b->distance) - (a->distance < b->distance)
-                                      : (a->weight > b->weight) - (a->weight < b->weight);
-}
-
-/* The distance from the cuts within which lies a fixed share of the stored points' weight. */
-static double next_reach(ff_session *session) {
-    ff_stored_point *points = ff_stored_points(&session->store);
-    const size_t count = ff_stored_count(&session->store);
-    const double cap = FF_CAP * ff_session_level(session);
-    double left = 0;
-    for (size_t i = 0; i < count; i++)
-        left += FF_DESCENT_SHARE * fmin(points[i].weight, cap);
-    if (count)
-        qsort(points, count, sizeof *points, by_distance);
-    for (size_t i = 0; i < count; i++)
-        if ((left -= fmin(points[i].weight, cap)) <= 0)
-            return points[i].distance;
-    return 0;
-}
-
-/* The first points to pass hard cuts may lie in a region that is easy to reach and holds little. So
- * the sampler starts on all of the cross section, and follows the bulk of it while the cuts close
- * in, as in subset simulation. */
-static ff_status descend(ff_session *session, const ff_budget *budget, ff_error *error) {
-    const double last_point = session->points + ff_budget_points_left(budget, session) / 3;
-    double reach = INFINITY;
-    for (int step = 0;
-         step < MOST_DESCENT_STEPS && reach > 0 && session->points + FF_DESCENT_POINTS < last_point;
-         step++) {
-        ff_sample sample = {.points = FF_DESCENT_POINTS,
-                            .power = 1,
-                            .reach = reach,
-                            .least_kept = FF_STEP_POINTS,
-                            .stored = 1};
-        session->store.size = 0;
-        FF_TRY(take_step(session, &sample, NULL, 1, FF_FIRST_ROUND, error));
-        reach = fmin(next_reach(session), reach);
-    }
-    return FF_OK;
-}
-
 static ff_status recompile(ff_session *session, ff_error *error) {
     if (!session->is_search)
         FF_TRY(ff_add_defensive(session, error));
@@ -178,7 +135,7 @@ static ff_status take_round(ff_session *session, const ff_budget *budget, double
         FF_TRY(restructure(session, ff_budget_run_work(budget, session), in_sight, error));
     if (!session->rounds && !keeps_structure(session) && session->old_work == 0 &&
         session->acceptance < FF_DESCENT_ACCEPTANCE && least_kept(session, 1) > 0)
-        FF_TRY(descend(session, budget, error));
+        FF_TRY(ff_descend(session, budget, error));
     FF_TRY(take_steps(session, budget, work,
                       session->experience + (in_sight - spent) / cost * session->kept, error));
     if (!session->is_search && session->rounds <= OPENING_ROUNDS && session->focused.sum > 0)

@@ -48,10 +48,10 @@ static size_t stride_of(const pruner *p, size_t original) {
                sizeof(double);
 }
 
-#define FOR_CONTRIBUTIONS(c, p, original)                                                          \
-    for (contribution *c = (contribution *)(p)->lists[original].data,                              \
-                      *last = (contribution *)((char *)c + (p)->lists[original].size);             \
-         c < last; c = (contribution *)((char *)c + stride))
+/* Sets the variable `c` to each contribution of a class, where they lie `stride` bytes apart. */
+#define FOR_CONTRIBUTIONS(list)                                                                    \
+    for (contribution *c = (contribution *)(list).data;                                            \
+         c && (char *)c < (list).data + (list).size; c = (contribution *)((char *)c + stride))
 
 /* A class is judged only at the points where it has a fair part of its usual share. */
 static void list_tile(void *context, const ff_stored_point *points, const ff_tile *tile) {
@@ -93,7 +93,7 @@ static double cube_at(const judged_point *point) {
 static bool try_removal(pruner *p, size_t original, double mass, double cost) {
     const size_t stride = stride_of(p, original);
     double cubes = p->cubes;
-    FOR_CONTRIBUTIONS(c, p, original) {
+    FOR_CONTRIBUTIONS(p->lists[original]) {
         judged_point *point = &p->points[c->point];
         cubes -= cube_at(point);
         point->left -= c->going * c->part;
@@ -101,7 +101,7 @@ static bool try_removal(pruner *p, size_t original, double mass, double cost) {
     }
     const bool goes =
         mass < (1 - p->gone) / 2 && cubes * pow(1 - mass, 2) <= p->cubes + p->allowance * cost;
-    FOR_CONTRIBUTIONS(c, p, original) {
+    FOR_CONTRIBUTIONS(p->lists[original]) {
         p->points[c->point].left += goes ? 0 : c->going * c->part;
         c->part *= goes ? 1 - c->going : 1;
     }
@@ -165,7 +165,7 @@ static void judge_shape(pruner *p, size_t original, size_t slot, size_t first, s
     if (mass > p->session->index[original].class_p / 2 ||
         mass / p->per_weight < FF_FEWEST_JUDGED * ff_session_level(p->session))
         return;
-    FOR_CONTRIBUTIONS(c, p, original) {
+    FOR_CONTRIBUTIONS(p->lists[original]) {
         double sum = 0;
         for (size_t k = 0; k < model->count; k++)
             sum += model->weight[k] > 0 ? c->shapes[first + k] : 0;

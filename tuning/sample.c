@@ -70,7 +70,7 @@ static void visit(void *context, const ff_tile *tile) {
                       tile->density[i];
     }
     if (job->sample->power)
-        gather_flows(job->session, piece->worker, tile, pull, job->sample->control);
+        gather_flows(job->session, piece->worker, tile, pull, job->sample->control > 0);
 }
 
 static inline void add_weight(ff_moments *m, double w) {

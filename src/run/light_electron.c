@@ -6,6 +6,9 @@
 
 /* Far below the error of any run, and well above rounding. */
 #define NEGLIGIBLE_CHANGE 1e-6
+/* A rough sample is one or two heavy points, which may lie where the mass does not matter. So each
+ * counts for at least this part of the cross section. */
+#define LEAST_WEIGHT 1e-6
 /* Fewer points than this could miss electrons at small angles altogether. */
 enum { FEWEST_POINTS = 512 };
 
@@ -31,9 +34,10 @@ ff_status ff_choice_compare(ff_amplitude_choice *choice, const ff_source *source
     free(scratch);
     choice->points += (double)points->count;
     for (size_t i = 0; i < points->count; i++) {
-        choice->sum += weights[i];
+        const double weight = weights[i] + LEAST_WEIGHT;
+        choice->sum += weight;
         if (own[i] != other[i])
-            choice->change += weights[i] * (fmax(own[i] / other[i], other[i] / own[i]) - 1);
+            choice->change += weight * fabs(own[i] - other[i]) / fmin(fabs(own[i]), fabs(other[i]));
     }
     return FF_OK;
 }

@@ -14,7 +14,8 @@ typedef struct {
 /* Makes the light amplitude, if there is any to choose. */
 ff_status ff_choice_open(ff_amplitude_choice *choice, const ff_source *source,
                          const ff_options *options, ff_error *error);
-/* Compares the two on a batch in the collision frame, whose points have these weights. */
+/* Compares the two on a batch in the collision frame, whose points stand for these parts of the
+ * cross section. */
 ff_status ff_choice_compare(ff_amplitude_choice *choice, const ff_source *source,
                             const ff_points *points, const double *weights, ff_error *error);
 /* Gives the source the light amplitude if that changed the weights by less than a millionth of

@@ -18,7 +18,7 @@
 #define TUNE_FLOOR 0.8
 /* Sobol' points pay once a replicate has about so many points of one state. Replicates take memory
  * and room in a checkpoint, so unasked they keep no more than so many numbers. */
-#define SOBOL_PAYS_FROM 0x1p15
+#define SOBOL_PAYS_FROM 0x1p13
 #define MOST_REPLICATE_NUMBERS 0x1p20
 /* A run that waits for its worst bin would lose more by the replicates' less certain errors than it
  * gains. So its total must need this many times the points that its bins should. */

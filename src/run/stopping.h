@@ -15,7 +15,7 @@ bool ff_request_has_events(const ff_request *request);
 /* The precision of a run that names no rule. */
 #define FF_DEFAULT_PRECISION 1e-3
 /* Sobol' points need fewer than the tune foresees. They must draw as many as it was measured on. */
-#define FF_SOBOL_FLOOR 0x1p18
+#define FF_SOBOL_FLOOR 0x1p16
 
 /* Whether a run that begins is to take Sobol' points, in so many replicates. */
 bool ff_request_takes_sobol(const ff_request *request, const ff_options *options,

@@ -84,6 +84,24 @@ static void a_short_tune_of_two_photon_tau_pairs_leaves_no_tail(void **state) {
     ff_tune_free(tune);
 }
 
+/* The amplitude without the electron's mass is far too large here. A
+ * sampler that is tuned on it sends its points to the wrong place. */
+static void no_seed_drops_the_mass_of_forward_electrons(void **state) {
+    (void)state;
+    ff_error error;
+    ff_card *card = runs_card("{\"final_state\": \"e- e+ mu- mu+\", \"sqrt_s\": 190}");
+    for (uint64_t seed = 1; seed <= 60; seed += CASE_STEP) {
+        ff_tune *tune;
+        ff_options options = runs_options(seed);
+        options.tuning_points = 14000;
+        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        assert_false(tune->states[0].light_electron);
+        assert_below(tune->states[0].estimate.sigma_pb, 1e6); /* it is 3e5 */
+        ff_tune_free(tune);
+    }
+    ff_card_free(card);
+}
+
 /* The time that a run needs goes as the square of the precision, and so does what tuning may save.
  */
 static void tuning_stops_when_the_run_no_longer_repays_it(void **state) {
@@ -116,6 +134,7 @@ static void a_kept_tune_uses_the_points_that_it_is_given(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(states_start_from_a_sibling_and_spend_by_their_size),
+        cmocka_unit_test(no_seed_drops_the_mass_of_forward_electrons),
         cmocka_unit_test(tuning_stops_when_the_run_no_longer_repays_it),
         cmocka_unit_test(a_kept_tune_uses_the_points_that_it_is_given),
         cmocka_unit_test(tilted_beams_keep_a_safe_branch_and_no_mirror),

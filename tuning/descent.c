@@ -1,0 +1,54 @@
+#include "tuning/descent.h"
+
+#include <math.h>
+
+#include "tuning/settings.h"
+#include "tuning/step.h"
+#include "tuning/witnesses.h"
+
+/* So many bring the cross section down by 1e-10. */
+enum { MOST_STEPS = 25 };
+
+static int by_distance(const void *left, const void *right) {
+    const ff_stored_point *a = left, *b = right;
+    return a->distance != b->distance ? (a->distance > b->distance) - (a->distance < b->distance)
+                                      : (a->weight > b->weight) - (a->weight < b->weight);
+}
+
+/* The distance from the cuts within which lies a fixed share of the stored points' weight. */
+static double next_reach(ff_session *session) {
+    ff_stored_point *points = ff_stored_points(&session->store);
+    const size_t count = ff_stored_count(&session->store);
+    const double cap = FF_CAP * ff_session_level(session);
+    double left = 0;
+    for (size_t i = 0; i < count; i++)
+        left += FF_DESCENT_SHARE * fmin(points[i].weight, cap);
+    if (count)
+        qsort(points, count, sizeof *points, by_distance);
+    for (size_t i = 0; i < count; i++)
+        if ((left -= fmin(points[i].weight, cap)) <= 0)
+            return points[i].distance;
+    return 0;
+}
+
+ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *error) {
+    const double last_point = session->points + ff_budget_points_left(budget, session) / 3;
+    double reach = INFINITY;
+    for (int step = 0;
+         step < MOST_STEPS && reach > 0 && session->points + FF_DESCENT_POINTS < last_point;
+         step++) {
+        ff_sample sample = {.points = FF_DESCENT_POINTS,
+                            .power = 1,
+                            .reach = reach,
+                            .least_kept = FF_STEP_POINTS,
+                            .stored = 1};
+        session->store.size = 0;
+        FF_TRY(ff_sample_draw(session, &sample, error));
+        if (sample.terms > 0)
+            FF_TRY(ff_witnesses_hear(session, ff_stored_points(&session->store),
+                                     ff_stored_count(&session->store), &sample, error));
+        ff_take_step(session, &sample, 1, FF_FIRST_ROUND);
+        reach = fmin(next_reach(session), reach);
+    }
+    return FF_OK;
+}
