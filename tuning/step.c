@@ -166,7 +166,7 @@ static double own_gain(const stepper *s, size_t original) {
         squares += session->flow[session->cells + ff_sampler_channel(session->source->sampler, b)];
     const double worth =
         fmin(flow * flow / squares, s->sample->points * session->index[original].class_p * 2);
-    return s->sample->control || !(squares > 0)
+    return s->sample->control > 0 || !(squares > 0)
                ? 1
                : fmax(worth / (flow * s->worth / s->sample->terms), 1);
 }
