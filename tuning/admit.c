@@ -103,17 +103,19 @@ static ff_status admit(ff_session *session, double least, heavy_points *heavy, o
                                 error));
     for (size_t admitted = 0; admitted < MOST_ADMITTED && mixture->count < FF_MAX_BRANCHES / 2;
          admitted++) {
-        size_t best = count;
+        size_t best = count, best_region = 0;
         double lowest = tail_squares(heavy, heavy->density, 0) - least;
         for (size_t k = 0; k < count; k++) {
             const double squares = tail_squares(heavy, offers[k].density, FF_MINOR_P);
             best = squares < lowest ? k : best;
             lowest = fmin(squares, lowest);
         }
-        if (best == count || !entries)
+        if (best == count)
             break;
-        FF_TRY(ff_catalogue_add(session->catalogue, best % entries, (unsigned char)(best / entries),
-                                FF_MINOR_P, mixture, error));
+        while (best >= (best_region + 1) * entries)
+            best_region++;
+        FF_TRY(ff_catalogue_add(session->catalogue, best - best_region * entries,
+                                (unsigned char)best_region, FF_MINOR_P, mixture, error));
         for (size_t i = 0; i < heavy->count; i++) {
             heavy->weight[i] /= 1 + FF_MINOR_P * offers[best].density[i] / heavy->density[i];
             heavy->density[i] += FF_MINOR_P * offers[best].density[i];

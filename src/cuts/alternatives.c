@@ -283,10 +283,11 @@ static ff_status add_alternatives(expander *e, const ff_process *process, size_t
 ff_status ff_alternatives_find(const ff_process *process, ff_alternatives *alternatives,
                                ff_error *error) {
     bool has_choice[FF_FROM_DECAY_WINDOW + 1] = {false}, any = false, finished = true, spare;
-    for (const ff_cut_clause *c = process->cuts->clauses;
-         c < process->cuts->clauses + process->cuts->count; c++)
+    for (size_t k = 0; k < process->cuts->count; k++) {
+        const ff_cut_clause *c = &process->cuts->clauses[k];
         if (c->code || c->veto || c->term_count > c->least)
             any = (has_choice[c->origin] = c->origin != FF_FROM_DECAY_WINDOW) || any;
+    }
     alternatives->count = 0;
     if (!any)
         return FF_OK;
