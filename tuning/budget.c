@@ -15,7 +15,7 @@ double ff_budget_precision(const ff_workspace *workspace) {
 }
 
 /* A cap on the points goes half by the share, and half evenly. An unweighted event takes about 1.3
- * points, and 6 times the variance. */
+ * points, and 4 times the variance. */
 ff_budget ff_budget_for(const ff_workspace *workspace, double states, double share) {
     const ff_options *options = &workspace->options;
     const bool kept = !workspace->request.for_this_run;
@@ -30,7 +30,7 @@ ff_budget ff_budget_for(const ff_workspace *workspace, double states, double sha
                         .effort = 1};
     if (!kept && options->events) {
         budget.run_points = 1.3 * (double)options->events;
-        budget.variance_points += options->weighted ? 0 : 6 * (double)options->events;
+        budget.variance_points += options->weighted ? 0 : 4 * (double)options->events;
     } else if (!kept && options->points) {
         budget.run_points = (double)options->points;
     } else {
@@ -65,6 +65,15 @@ double ff_budget_worth_owed(const ff_budget *budget, const ff_session *session) 
     return budget->effort * FF_LEAST_WORTH * sqrt(share_of(budget, session));
 }
 
+/* The scale counts the points that are only near, so it is the most that a search can hope for.
+ * Each factor of ten above what is negligible earns the usual work once more, up to three times. */
+double ff_budget_promise(const ff_budget *budget, const ff_session *session) {
+    if (!session->is_search || !(budget->whole_pb > 0) || !(session->experience > 0))
+        return 1;
+    const double times = session->scale / budget->whole_pb / FF_NEGLIGIBLE_SHARE;
+    return times < 1 ? 0 : fmin(log10(times), 3);
+}
+
 /* If the run's work R falls as the tuning's T to the power of minus `gain`, their sum is least
  * where T = gain R. A search goes on until it knows its size, however small that seems at first. */
 double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session) {
@@ -76,8 +85,9 @@ double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session)
     if (on_a_trail && !budget->use_all && session->work < FF_MOST_SEARCH_WORK)
         return next;
     if (session->is_search)
-        return session->rounds && worth > FF_DAMPING + owed ? 0
-                                                            : fmin(budget->most_search_work, next);
+        return session->rounds && worth > FF_DAMPING + owed
+                   ? 0
+                   : fmin(budget->most_search_work * ff_budget_promise(budget, session), next);
     if (budget->use_all)
         return session->work +
                ff_budget_points_left(budget, session) * ff_session_tuning_cost(session);
@@ -86,7 +96,10 @@ double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session)
     const double credit =
         session->old_work * fmin(budget->old_variance / ff_session_variance(session), 1);
     const double run = ff_budget_run_work(budget, session), spent = session->work + credit;
+    /* The mean square of the weights that pass, over their squared mean, is about 1.2 at best. */
+    const double unevenness = (1 + ff_session_variance(session)) * session->acceptance / 1.2;
+    const double tail = fmin(pow(fmax(unevenness, 1), 1.5), FF_HIDDEN_TAIL);
     const double repaid =
-        budget->kept ? gain * run : spent * pow(gain * run / spent, 1 / (1 + gain));
+        budget->kept ? gain * run : spent * pow(gain * tail * run / spent, 1 / (1 + gain));
     return fmax(fmin(repaid - credit, FF_MOST_WORK), worth < owed ? fmin(FF_OWED_WORK, next) : 0);
 }

@@ -26,6 +26,8 @@ double ff_budget_precision(const ff_workspace *workspace);
 double ff_budget_run_work(const ff_budget *budget, const ff_session *session);
 /* The work that the session's whole tuning should take, as far as can be told now. */
 double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session);
+/* How many times its usual work a search may take, by the size that its part may have. */
+double ff_budget_promise(const ff_budget *budget, const ff_session *session);
 /* The points that may still be drawn before the trial. */
 double ff_budget_points_left(const ff_budget *budget, const ff_session *session);
 /* The points of equal weight that are owed to the error bar, however short the run. */

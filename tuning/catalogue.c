@@ -122,7 +122,10 @@ void ff_catalogue_make(const ff_card *card, const ff_process *process,
     for (unsigned code = 0; code < 2 * FF_PERMUTATIONS * AXIS_CHOICES; code++) {
         const unsigned choice = code % AXIS_CHOICES, order = code / AXIS_CHOICES;
         /* The paper's branches have neither arcs nor limits that a point may break. */
-        ff_topology t = {.fork = order < FF_PERMUTATIONS, .arcs = symmetries, .safe = !symmetries};
+        ff_topology t = {.fork = order < FF_PERMUTATIONS,
+                         .arcs = symmetries,
+                         .acceptance = symmetries,
+                         .safe = !symmetries};
         memcpy(t.order, ff_permutation(order % FF_PERMUTATIONS).image, sizeof t.order);
         if (!ff_topology_fits(process, &t) || !choose_axes(process, choice, &t) ||
             covered[physical_kind(&t)] ||

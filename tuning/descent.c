@@ -34,8 +34,8 @@ static double next_reach(ff_session *session) {
 ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *error) {
     const double last_point = session->points + ff_budget_points_left(budget, session) / 3;
     double reach = INFINITY;
-    for (int step = 0;
-         step < MOST_STEPS && reach > 0 && session->points + FF_DESCENT_POINTS < last_point;
+    for (int step = 0; step < MOST_STEPS && reach > 0 && ff_budget_promise(budget, session) > 0 &&
+                       session->points + FF_DESCENT_POINTS < last_point;
          step++) {
         ff_sample sample = {.points = FF_DESCENT_POINTS,
                             .power = 1,

@@ -20,8 +20,8 @@ static bool keeps_structure(const ff_session *session) {
 }
 
 static int power_of(const ff_session *session) {
-    const int most = session->workspace->options.objective == FF_OBJECTIVE_UNWEIGHTING ? 3 : 2;
-    return session->rounds == 0 ? 1 : session->power < most ? session->power : most;
+    const bool levelling = session->workspace->options.objective == FF_OBJECTIVE_UNWEIGHTING;
+    return session->rounds == 0 ? 1 : levelling ? 3 : 2;
 }
 
 /* A caller's integrand or factor may be undefined where the cuts fail. */
@@ -52,8 +52,9 @@ static ff_status take_steps(ff_session *session, const ff_budget *budget, double
                             double horizon, ff_error *error) {
     const double cost = ff_session_tuning_cost(session), end = session->work + work;
     const double kept = fmin(work / cost, ff_budget_points_left(budget, session)) * session->kept;
+    const double uneven = fmin(fmax(session->variance, 1), 2);
     const double size =
-        fmax(fmax(sqrt(FF_STEP_GROWTH * (kept + session->experience / 2)), FF_STEP_POINTS),
+        fmax(fmax(sqrt(FF_STEP_GROWTH * (kept + session->experience / 2) * uneven), FF_STEP_POINTS),
              FF_CELL_WORK * (double)session->cells / cost * session->kept);
     const int steps = (int)fmax(kept / size, FEWEST_STEPS);
     const bool walking = !keeps_structure(session) && session->rounds >= OPENING_ROUNDS;
@@ -211,7 +212,7 @@ static ff_status try_frozen(ff_session *session, const ff_budget *budget, bool *
     double points = fmax(fmax(share * session->work / cost, owed), FF_STEP_POINTS);
     points = fmin(points, floor(budget->most_points - session->points));
     const double spare = fmin(2 * points, budget->most_points - session->points - points / 2);
-    if (options->method == FF_METHOD_NLOPT && !keeps_structure(session) && session->power > 1 &&
+    if (options->method == FF_METHOD_NLOPT && !keeps_structure(session) && session->rounds &&
         spare > FF_STEP_POINTS)
         FF_TRY(ff_optimise(session, power_of(session), floor(spare) - 1, error));
     points = fmin(points, floor(budget->most_points - session->points));

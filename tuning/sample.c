@@ -249,7 +249,6 @@ static ff_status take(void *context, uint64_t index, const void *data, size_t si
     return store->failed || (sizes && sizes->failed) ? FF_FAIL_MEMORY(error) : FF_OK;
 }
 
-/* The power rises as far as the terms still rest on enough points. */
 static void learn(ff_session *session, const sample_job *job) {
     const double *powers = job->sums.powers, points = job->sample->points;
     ff_moments_add(&session->entry, &job->sums.plain);
@@ -266,9 +265,6 @@ static void learn(ff_session *session, const sample_job *job) {
     session->experience += powers[0];
     session->scale *= powers[1] / points;
     session->variance = fmax(powers[2] / powers[1] * points / powers[1] - 1, 0);
-    session->power = 1;
-    for (int k = 2; k <= MOST_POWER; k++)
-        session->power += powers[k] * powers[k] >= FF_POWER_WORTH * powers[2 * k];
     /* A caller's factor may be so far from 1 that squares would overflow. */
     if (fabs(log10(session->scale / session->unit)) > 50) {
         session->unit = session->scale;

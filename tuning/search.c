@@ -42,7 +42,7 @@ static ff_status adopt(part_search *s, ff_session *part, double size_pb, ff_erro
         const ff_stored_point *w = &ff_stored_points(&s->session->witnesses)[i];
         squares += w->count * w->weight / whole_pb * w->now / whole_pb;
     }
-    if (squares < FF_SEARCH_EFFORT)
+    if (squares < FF_LITTLE)
         return FF_OK;
     ff_sample sample = {.power = 1};
     FF_TRY(ff_sample_replay(part, ff_stored_points(&part->store), ff_stored_count(&part->store),
@@ -51,7 +51,7 @@ static ff_status adopt(part_search *s, ff_session *part, double size_pb, ff_erro
         from->branches[b].p =
             ff_total(part->flow + part->index[b].first_cell[FF_SLOT_AZIMUTH_2], from->bins) /
             sample.terms;
-    const double enough = fmin(fmax(FF_SEARCH_EFFORT, FF_MINOR_P / 3 * whole_pb / size_pb), 0.5);
+    const double enough = fmin(fmax(FF_LITTLE, FF_MINOR_P / 3 * whole_pb / size_pb), 0.5);
     for (size_t k = 0; k < MOST_ADOPTED && left > enough && to->count < FF_MAX_BRANCHES / 4; k++) {
         size_t best = 0;
         for (size_t b = 0; b < from->count; b++)
@@ -269,13 +269,13 @@ static ff_status search_all(part_search *s, const ff_budget *budget, bool sifted
     s->last_point = session->points + 1.25 * s->most_points;
     s->most_work = fmax(FF_MOST_SEARCH_WORK,
                         budget->use_all ? s->most_points * ff_session_tuning_cost(session) : 0);
-    s->budget =
-        (ff_budget){.most_points = s->most_points / (double)((count + 1) * (sifted ? 4 : 1)),
-                    .whole_pb = fmax(ff_session_size_pb(session), 1e-300),
-                    .effort = FF_SEARCH_EFFORT,
-                    .most_search_work = fmin(
-                        fmax(FF_SEARCH_EFFORT / 5 * run_work / (double)count, FF_LEAST_SEARCH_WORK),
-                        s->most_work / (double)(count + 4))};
+    s->budget = (ff_budget){
+        .most_points = s->most_points / (double)((count + 1) * (sifted ? 4 : 1)),
+        .whole_pb = fmax(ff_session_size_pb(session), 1e-300),
+        .effort = FF_SEARCH_EFFORT,
+        .most_search_work =
+            fmin(fmax(FF_SEARCH_EFFORT / 15 * run_work / (double)count, FF_LEAST_SEARCH_WORK),
+                 s->most_work / (double)(count + 4))};
     if (s->budget.most_points < FF_STEP_POINTS) {
         session->state->estimate.unseen_pb = s->budget.whole_pb;
         return FF_OK;

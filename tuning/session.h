@@ -98,7 +98,6 @@ typedef struct {
     double acceptance;  /* the share of the points that pass */
     double kept;        /* the same with those that were kept for being near */
     double variance;    /* of the capped weights, over their squared mean */
-    int power;          /* the highest k that it allows */
 
     ff_buffer store;     /* the latest points, thinned */
     ff_buffer witnesses; /* the heaviest points, and a few of each region that a search has found */

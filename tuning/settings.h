@@ -14,6 +14,8 @@
 /* The run's work falls as a power of the tuning's, which measures between these two. */
 #define FF_LEAST_GAIN 0.15
 #define FF_MOST_GAIN 0.55
+/* Uneven weights hide a tail, which makes a run up to so many times longer than they foretell. */
+#define FF_HIDDEN_TAIL 4.0
 /* A point in tuning costs so many times one in a run, because of its flows. */
 #define FF_TUNING_OVERHEAD 2.5
 /* An error bar needs a sampler that has seen the equal of so many points of even weight ... */
@@ -45,18 +47,16 @@
 /* A step's points must take this much work for each bin, or the tables would take most of it. */
 #define FF_CELL_WORK 60.0
 /* The rate falls between these within a round: first to travel, then to average the noise. */
-#define FF_FIRST_RATE 1.9
-#define FF_LAST_RATE 0.1
+#define FF_FIRST_RATE 2.1
+#define FF_LAST_RATE 0.15
 /* The part of the last step that is repeated. It speeds the slow trade between branches. */
 #define FF_MOMENTUM 0.65
 /* A record is believed half when it rests on so many points. */
 #define FF_DAMPING 15.0
 /* Uneven weights leave much to gain, so their records are believed up to so many times sooner. */
 #define FF_BOLDNESS 3.7
-/* A higher power of the weights is used once its sum rests on so many points. */
-#define FF_POWER_WORTH 4.0
 /* Weights count as at most so many mean weights, so that no point decides a step alone. */
-#define FF_CAP 10.0
+#define FF_CAP 20.0
 /* A bin keeps the root of this over the points seen, as a part of an even bin ... */
 #define FF_FLOOR_POINTS 185.0
 /* ... and never less than this, which costs about as much of the variance in each variable. */
@@ -64,7 +64,7 @@
 /* A branch with a smaller p is minor. A new branch starts with it. */
 #define FF_MINOR_P 0.025
 /* A branch with less than this part of its usual density at a point gets no flow from it. */
-#define FF_NEGLECTED_FLOW 0.3
+#define FF_NEGLECTED_FLOW 0.55
 /* It takes about so many points to learn single bins as well as their trend. */
 #define FF_DETAIL_POINTS 1e7
 
@@ -92,13 +92,13 @@
 /* Where no pole sets a scale, a power flattens below this part of s. */
 #define FF_SMOOTH_REGULATOR 1e-4
 /* A saving of work is judged against at most this variance, since later rounds remove the rest. */
-#define FF_PRUNING_VARIANCE 0.6
+#define FF_PRUNING_VARIANCE 1.2
 /* A shape that has drawn fewer points may cover a rare region, and is not judged. */
 #define FF_FEWEST_JUDGED 25.0
 /* A new branch must take this part of the variance away, since it adds about as much work. */
 #define FF_LEAST_ADMITTED_GAIN 0.02
 /* Copies grow as the root of the tuning's points over this. More would only learn noise. */
-#define FF_COPY_POINTS 450.0
+#define FF_COPY_POINTS 550.0
 /* The p of the branch that is never tuned. It adds as much to the variance. */
 #define FF_DEFENSIVE_P 0.002
 /* The p of all old branches in a warm start. The rest finds what the old cuts had hidden. */
@@ -115,8 +115,13 @@
 /* The points of such a step: a few for each bin of the branches that matter. */
 #define FF_DESCENT_POINTS 1000.0
 
+/* A part with a smaller share of the cross section is given up. First estimates may be 100 times
+ * low. */
+#define FF_NEGLIGIBLE_SHARE 2e-5
 /* A search need only find its region, and takes this part of the effort of a tuning. */
-#define FF_SEARCH_EFFORT 0.1
+#define FF_SEARCH_EFFORT 0.3
+/* The whole can learn by itself what is less than this part of a region, or of the variance. */
+#define FF_LITTLE 0.1
 /* Above this squared spread, if that comes from points which fail the cuts, branches with an
  * alternative's own limits repay their search. */
 #define FF_UNEVEN_VARIANCE 3.0

@@ -215,7 +215,7 @@ static void normalise_branches(ff_mixture *mixture, double *region_p) {
             region_p[b->topology.region] += b->p *= (1 - fixed_p) / free_p;
 }
 
-/* A factor has about five shapes, and a mixture some thirty channels. */
+/* A factor has up to ten shapes, and a mixture some thirty channels. */
 void ff_apply_floors(ff_session *session) {
     ff_mixture *mixture = &session->state->mixture;
     const double least = floor_of(session);
@@ -232,7 +232,7 @@ void ff_apply_floors(ff_session *session) {
     for (size_t b = 0; b < mixture->count; b = ff_tie_end(mixture, b)) {
         for (size_t slot = 0; slot < FF_SLOTS && !mixture->branches[b].defensive; slot++) {
             ff_factor *factor = &mixture->branches[b].factor[slot];
-            raise_to(factor->weight, factor->count, least / 5);
+            raise_to(factor->weight, factor->count, least / 10);
             for (size_t k = 0; k < factor->count; k++)
                 raise_to(factor->bins + k * mixture->bins, mixture->bins,
                          least / (double)mixture->bins);
@@ -256,14 +256,15 @@ void ff_take_step(ff_session *session, const ff_sample *sample, double rate, dou
      * is not, or not yet. */
     const double uneven = fmax(session->variance, 1);
     const double smoothing = fmin(sqrt(FF_DETAIL_POINTS / horizon), FF_DAMPING) / uneven;
-    const double unevenness = sample->power > 1 ? session->variance / (2 + session->variance) : 1;
+    /* With uneven weights a step is largely noise, so it is shorter, and less of it is repeated. */
+    const double trust =
+        sample->power > 1 ? 1 - session->variance / (2 + session->variance) / 2 : 1;
     const double boldness = sample->power > 1 ? sqrt(1 + session->variance) : FF_BOLDNESS;
     const stepper s = {.session = session,
                        .sample = sample,
-                       .exponent = rate / sample->power,
+                       .exponent = trust * rate / sample->power,
                        .worth = sample->points / noise * fmin(boldness, FF_BOLDNESS),
-                       /* With uneven weights the last step was largely noise. */
-                       .momentum = FF_MOMENTUM * (1 - unevenness / 2),
+                       .momentum = FF_MOMENTUM * (sample->power > 1 ? trust : 0.5),
                        .smoothing = source->amplitude && !source->factor ? fmax(smoothing, 1) : 1,
                        .sparsity = request->branches ? 0 : floor_of(session) * fmin(rate, 1),
                        .levels = FF_LEVELS - request->fixed_levels};

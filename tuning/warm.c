@@ -156,7 +156,7 @@ ff_status ff_warm_add(const ff_catalogue *catalogue, const ff_warm_start *start,
             is_image(symmetries, start, b))
             continue;
         branch.topology = ff_topology_image(&branch.topology, &start->relabelling);
-        branch.topology.arcs = true;
+        branch.topology.arcs = branch.topology.acceptance = true;
         branch.p /= largest;
         const size_t leader = mixture->count;
         FF_TRY(ff_mixture_add(mixture, &branch, error));

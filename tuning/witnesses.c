@@ -58,7 +58,7 @@ void ff_witnesses_inherit(ff_session *session, const ff_session *part) {
         ff_stored_point witness = ff_stored_points(&part->witnesses)[i];
         witness.count = ff_witness_share(part, &witness) * part->scale / witness.weight;
         if (witness.now > part->unit * part->focused.largest &&
-            witness.count * witness.weight > FF_SEARCH_EFFORT * fmax(session->scale, part->scale))
+            witness.count * witness.weight > FF_LITTLE * fmax(session->scale, part->scale))
             ff_buffer_append(&session->witnesses, &witness, sizeof witness);
     }
 }

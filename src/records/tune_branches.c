@@ -28,7 +28,8 @@ static ff_status read_indices(ff_json list, size_t count, size_t limit, unsigned
 }
 
 static ff_status read_topology(ff_json at, size_t regions, ff_topology *topology, ff_error *error) {
-    static const char *const KEYS[] = {"type", "order", "axis", "arcs", "safe", "region"};
+    static const char *const KEYS[] = {"type",       "order", "axis",  "arcs",
+                                       "acceptance", "safe",  "region"};
     static const char *const TYPES[] = {"chain", "fork"};
     FF_TRY(ff_json_keys(at, FF_NAMES(KEYS), error));
     size_t type;
@@ -52,6 +53,7 @@ static ff_status read_topology(ff_json at, size_t regions, ff_topology *topology
         FF_TRY(ff_json_index(ff_json_get(at, "region"), 0, regions, &region, error));
     topology->region = (unsigned char)region;
     FF_TRY(ff_flag_from_json(ff_json_get(at, "arcs"), &topology->arcs, error));
+    FF_TRY(ff_flag_from_json(ff_json_get(at, "acceptance"), &topology->acceptance, error));
     return ff_flag_from_json(ff_json_get(at, "safe"), &topology->safe, error);
 }
 

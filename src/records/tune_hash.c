@@ -60,8 +60,8 @@ static void hash_state(uint64_t *hash, const ff_state_tune *state) {
         hash_number(hash, branch->p);
         if (branch->topology.region)
             hash_byte(hash, branch->topology.region);
-        hash_byte(hash,
-                  branch->topology.fork + 2U * branch->topology.arcs + 4U * branch->topology.safe);
+        hash_byte(hash, branch->topology.fork + 2U * branch->topology.arcs +
+                            4U * branch->topology.safe + 8U * branch->topology.acceptance);
         for (size_t k = 0; k < FF_FINALS; k++)
             hash_byte(hash, branch->topology.order[k]);
         for (size_t k = 0; k < FF_SPLITS; k++)

@@ -98,6 +98,8 @@ static void put_branch(ff_buffer *text, const ff_card *card, const ff_branch *br
                      topology->fork ? "fork" : "chain", topology->order[0], topology->order[1],
                      topology->order[2], topology->order[3], topology->axis[0], topology->axis[1],
                      topology->axis[2], truth(topology->arcs), truth(topology->safe));
+    if (topology->acceptance)
+        ff_buffer_puts(text, ", \"acceptance\": true");
     if (topology->region)
         put_member(text, "region", topology->region);
     ff_buffer_printf(text, "}, \"tie\": %u, \"defensive\": %s", branch->tie,

@@ -1,6 +1,7 @@
 /* From picks to momenta: the paper's section 3.3, one tile of one channel at a time. Each step is a
  * short loop over the tile, so that the processor can overlap the work on several vectors. */
 #include "base/lookup.h"
+#include "sampler/acceptance.h"
 #include "sampler/arcs.h"
 #include "sampler/radiation.h"
 
@@ -172,6 +173,8 @@ static void draw_split(const tile *t, size_t which) {
         ff_store(azimuth + i, azimuth_of(t, which, i));
     }
     draw_place(t, (ff_slot)(FF_SLOT_ANGLE_1 + which));
+    if (split->follows_acceptance)
+        FF_KERNEL(ff_onto_acceptance)(split, geometry, t->count, t->scratch, azimuth);
     if (ff_split_has_arcs(split)) {
         FF_KERNEL(ff_find_arcs)(split, geometry, span, t->count, arcs);
         FF_KERNEL(ff_onto_arcs)(split, arcs, t->count, azimuth);

@@ -24,6 +24,12 @@ typedef struct {
     bool any;
 } ff_steering;
 
+/* The same bounds, in the form that limits the azimuth. See acceptance_kernel.c. */
+typedef struct {
+    ff_interval ratio; /* of the large light-cone component to the small one */
+    ff_interval twice_energy, pt2;
+} ff_acceptance;
+
 typedef enum {
     FF_EDGE_ENERGY,
     FF_EDGE_PZ,
@@ -57,6 +63,8 @@ typedef struct {
     ff_steering steering[2];
     double pt_min;
     bool steered;
+    bool follows_acceptance; /* never beside edges */
+    ff_acceptance acceptance[2];
     bool massless[2];
     bool wants_azimuth;
     size_t edge_count;

@@ -9,6 +9,7 @@ static const struct {
     double simple_variable;                 /* any but a polar angle */
     double split, limits, azimuth;          /* the last two come on top, where a split has them */
     double spheres, edge;                   /* likewise, for arcs */
+    double acceptance;
     double by_form[FF_FORMS], inverse_square, other_power; /* a shape */
     double fixed_range; /* the part of that which a range that never moves costs */
     double lone_lookup, wide_lookup;
@@ -25,6 +26,7 @@ static const struct {
     .azimuth = 1.5,
     .spheres = 3,
     .edge = 5,
+    .acceptance = 2.5,
     .by_form =
         {[FF_FORM_FLAT] = 0.4, [FF_FORM_POWER] = 1.9, [FF_FORM_LOG] = 2.3, [FF_FORM_PEAK] = 2.3},
     .inverse_square = 0.6,
@@ -35,6 +37,8 @@ static const struct {
     .group = 2};
 
 static double arcs_cost(const ff_split *split) {
+    if (split->follows_acceptance)
+        return COST.acceptance;
     return split->edge_count ? COST.spheres + COST.edge * (double)split->edge_count : 0;
 }
 

@@ -20,7 +20,7 @@ bool ff_slot_takes(ff_slot slot, ff_shape_kind kind) {
 bool ff_topology_equal(const ff_topology *a, const ff_topology *b) {
     return a->fork == b->fork && memcmp(a->order, b->order, sizeof a->order) == 0 &&
            memcmp(a->axis, b->axis, sizeof a->axis) == 0 && a->arcs == b->arcs &&
-           a->safe == b->safe && a->region == b->region;
+           a->acceptance == b->acceptance && a->safe == b->safe && a->region == b->region;
 }
 
 bool ff_slot_idle(const ff_process *process, ff_slot slot) {

@@ -41,8 +41,9 @@ typedef struct {
     bool fork;
     unsigned char order[FF_FINALS]; /* a permutation of the fermions of ff_process */
     unsigned char axis[FF_SPLITS];
-    bool arcs; /* it draws its azimuths only on the arcs that the cuts leave */
-    bool safe; /* it keeps to limits that every passing point obeys: see ff_topology_bounds */
+    bool arcs;       /* it draws its azimuths only on the arcs that narrow windows leave */
+    bool acceptance; /* and elsewhere only where the limits on each product allow */
+    bool safe;       /* it keeps to limits that every passing point obeys: see ff_topology_bounds */
     /* 0, or the number from 1 of the mixture's region that it keeps to, whatever `safe` says. */
     unsigned char region;
 } ff_topology;

@@ -1,6 +1,7 @@
 /* From momenta back to every variable that a branch uses, and to each of its shapes. The points
  * have passed the cuts, so they lie within all the safe limits. */
 #include "base/lookup.h"
+#include "sampler/acceptance.h"
 #include "sampler/arcs.h"
 
 /* A triple's transverse momentum is best known from the fermion that it recoils against. */
@@ -107,10 +108,12 @@ static void place_split(const ff_sampler *sampler, const ff_variable *variable,
         FF_KERNEL(ff_split_masses)(split, &scratch->sets, count, geometry);
     FF_KERNEL(ff_split_range)(sampler, split, count, geometry, scratch);
     FF_BY_AXIS(place_angle, split, sampler->own_branch, geometry, count, scratch);
-    if (!split->wants_azimuth && !ff_split_has_arcs(split))
+    if (!split->wants_azimuth && !split->follows_acceptance && !ff_split_has_arcs(split))
         return;
     for (size_t i = 0; i < count; i += FF_LANES)
         ff_store(azimuth + i, ff_atan2(ff_load(sine + i), ff_load(cosine + i)) * M_1_PI);
+    if (split->follows_acceptance)
+        FF_KERNEL(ff_from_acceptance)(split, geometry, variable->unsafe, count, scratch, azimuth);
     if (ff_split_has_arcs(split))
         place_on_arcs(split, geometry, variable->unsafe, count, azimuth, scratch);
 }

@@ -25,6 +25,26 @@ static ff_steering steering_of(const ff_bounds *bounds, unsigned axis, double ma
     return steering;
 }
 
+static ff_interval widened(ff_interval range) {
+    const double slack = 1e-9; /* against rounding */
+    return (ff_interval){fmax(range.min, 0) * (1 - slack), range.max * (1 + slack)};
+}
+
+/* Other limits than the stated ones follow from those, and would seldom repay their work. */
+static void follow_acceptance(const ff_bounds *all_bounds, ff_split *split) {
+    const unsigned followed = FF_STATED_ENERGY | FF_STATED_PT | FF_STATED_RAPIDITY | FF_STATED_ETA;
+    split->follows_acceptance =
+        (all_bounds[split->set[0]].stated | all_bounds[split->set[1]].stated) & followed;
+    for (size_t k = 0; k < 2 && split->follows_acceptance; k++) {
+        const ff_bounds *b = &all_bounds[split->set[k]];
+        const ff_steering *own = &split->steering[k];
+        split->acceptance[k] =
+            (ff_acceptance){widened((ff_interval){pow(own->boost_min, 2), pow(own->boost_max, 2)}),
+                            widened((ff_interval){2 * b->energy.min, 2 * b->energy.max}),
+                            widened((ff_interval){pow(fmax(b->pt.min, 0), 2), pow(b->pt.max, 2)})};
+    }
+}
+
 static void join_recoil(const ff_sampler *sampler, const ff_bounds *bounds, size_t k,
                         ff_split *split) {
     const unsigned own = split->set[k], joint = FF_ALL_FINALS ^ split->set[1 - k];
@@ -54,13 +74,15 @@ static bool same_edge(const ff_edge *a, const ff_edge *b) {
 static bool same_split(const ff_split *a, const ff_split *b) {
     for (size_t k = 0; k < 2; k++)
         if (a->set[k] != b->set[k] || !same_interval(a->joint_s[k], b->joint_s[k]) ||
-            !same_steering(&a->steering[k], &b->steering[k]))
+            !same_steering(&a->steering[k], &b->steering[k]) ||
+            !same_interval(a->acceptance[k].twice_energy, b->acceptance[k].twice_energy) ||
+            !same_interval(a->acceptance[k].pt2, b->acceptance[k].pt2))
             return false;
     for (size_t k = 0; k < a->edge_count; k++)
         if (!same_edge(&a->edges[k], &b->edges[k]))
             return false;
     return a->axis == b->axis && a->emitter == b->emitter && a->pt_min == b->pt_min &&
-           a->edge_count == b->edge_count;
+           a->edge_count == b->edge_count && a->follows_acceptance == b->follows_acceptance;
 }
 
 static void limit_split(const ff_sampler *sampler, const ff_bounds *all_bounds, bool in_region,
@@ -109,6 +131,8 @@ static ff_split_view find_split(ff_sampler *sampler, const ff_bounds *bounds,
         split.axis -= view.reversed;
     }
     limit_split(sampler, bounds, topology->region, &split);
+    if (topology->acceptance && which > 0 && split.steered && !split.edge_count)
+        follow_acceptance(bounds, &split);
     sampler->used_sets |= 1U << a | 1U << b;
     while (view.number < sampler->split_count && !same_split(&sampler->splits[view.number], &split))
         view.number++;

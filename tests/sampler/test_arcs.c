@@ -42,7 +42,7 @@ static void release(bench *b) {
 }
 
 static ff_topology random_topology(gsl_rng *rng) {
-    ff_topology t = {.fork = gsl_rng_uniform_int(rng, 2), .arcs = true};
+    ff_topology t = {.fork = gsl_rng_uniform_int(rng, 2), .arcs = true, .acceptance = true};
     for (size_t k = 0; k < FF_FINALS; k++) {
         const size_t other = gsl_rng_uniform_int(rng, k + 1);
         t.order[k] = t.order[other];
