@@ -144,7 +144,7 @@ void ff_catalogue_make(const ff_card *card, const ff_process *process,
     for (size_t k = 0; k < twins; k++, catalogue->count++) {
         catalogue->topology[catalogue->count] = catalogue->topology[k];
         catalogue->topology[catalogue->count].safe = true;
-        catalogue->suggested[catalogue->count] = catalogue->suggested[k] / 4;
+        catalogue->suggested[catalogue->count] = catalogue->suggested[k] / 2;
     }
 }
 
@@ -154,6 +154,19 @@ ff_status ff_catalogue_branch(const ff_catalogue *catalogue, const ff_topology *
                                mixture, branch, error);
 }
 
+/* Only a hard photon at a wide angle kicks a point from beyond the likely limits into the cuts. The
+ * first shape of its energy is the soft one, and the last quarter of the bins are wide. */
+static void favour_kicks(ff_branch *branch, size_t bins) {
+    enum { KICK_BIAS = 12 }; /* which gives both about four fifths of the points */
+    ff_factor *energy = &branch->factor[FF_SLOT_RADIATION_S],
+              *angle = &branch->factor[FF_SLOT_PHOTON];
+    energy->weight[0] /= KICK_BIAS;
+    for (size_t k = bins - bins / 4; k < bins; k++)
+        angle->bins[k] *= KICK_BIAS;
+    ff_normalise(energy->weight, energy->count);
+    ff_normalise(angle->bins, bins);
+}
+
 ff_status ff_catalogue_add(const ff_catalogue *catalogue, size_t entry, unsigned char region,
                            double p, ff_mixture *mixture, ff_error *error) {
     ff_branch branch;
@@ -161,6 +174,9 @@ ff_status ff_catalogue_add(const ff_catalogue *catalogue, size_t entry, unsigned
     topology.region = region;
     topology.safe = topology.safe && !region;
     ff_status status = ff_catalogue_branch(catalogue, &topology, mixture, &branch, error);
+    if (status == FF_OK && catalogue->topology[entry].safe && topology.arcs &&
+        catalogue->process->beams.isr_recoil)
+        favour_kicks(&branch, mixture->bins);
     branch.p = p / (double)catalogue->symmetries.count;
     if (status == FF_OK)
         status = ff_tie_add(mixture, &branch, &catalogue->symmetries, error);

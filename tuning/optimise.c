@@ -105,7 +105,7 @@ static void move_to(problem *o, const double *x) {
  * gradient. With `first` it is at the start. */
 static ff_status measure(problem *o, bool first, double *value) {
     const ff_buffer *store = &o->session->store;
-    ff_sample sample = {.power = o->power};
+    ff_sample sample = {.power = o->power, .exact = true};
     FF_TRY(ff_sample_replay(o->session, ff_stored_points(store), ff_stored_count(store), &sample,
                             o->error));
     o->terms = first ? sample.terms : o->terms;
@@ -122,8 +122,10 @@ static ff_status measure(problem *o, bool first, double *value) {
 /* Draws a sample at the start. */
 static ff_status draw(problem *o, double points) {
     ff_session *session = o->session;
-    ff_sample sample = {
-        .points = points, .power = o->power, .stored = FF_STORE_POINTS / (points * session->kept)};
+    ff_sample sample = {.points = points,
+                        .power = o->power,
+                        .exact = true,
+                        .stored = FF_STORE_POINTS / (points * session->kept)};
     double value;
     session->store.size = 0;
     FF_TRY(ff_sample_draw(session, &sample, o->error));

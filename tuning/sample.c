@@ -50,10 +50,11 @@ static double raised(double value, int power) {
 /* A branch's flows skip the points where it carries far less than usual. Even weights have small
  * flows, after the control variate. */
 static void gather_flows(const ff_session *session, const ff_tuning_worker *worker,
-                         const ff_tile *tile, const double *pull, bool control) {
+                         const ff_tile *tile, const double *pull, const ff_sample *sample) {
+    const double neglected = sample->exact ? 0 : FF_NEGLECTED_FLOW;
     ff_sampler_gradient(session->source->sampler, tile->survey, tile->count, tile->parts, pull,
-                        FF_NEGLECTED_FLOW * fmin(2 * sqrt(session->variance), 1),
-                        control ? 1 : FF_NEGLECTED_FLOW / FF_TILE, worker->block->scratch,
+                        neglected * fmin(2 * sqrt(session->variance), 1),
+                        sample->control > 0 ? 1 : neglected / FF_TILE, worker->block->scratch,
                         worker->gradient);
 }
 
@@ -70,7 +71,7 @@ static void visit(void *context, const ff_tile *tile) {
                       tile->density[i];
     }
     if (job->sample->power)
-        gather_flows(job->session, piece->worker, tile, pull, job->sample->control > 0);
+        gather_flows(job->session, piece->worker, tile, pull, job->sample);
 }
 
 static inline void add_weight(ff_moments *m, double w) {
@@ -387,7 +388,7 @@ static void replay_tile(void *context, const ff_stored_point *points, const ff_t
         job->sample->term_squares += term * term;
         pull[i] = term / tile->density[i];
     }
-    gather_flows(job->session, &job->session->workspace->workers[0], tile, pull, false);
+    gather_flows(job->session, &job->session->workspace->workers[0], tile, pull, job->sample);
 }
 
 ff_status ff_sample_replay(ff_session *session, const ff_stored_point *points, size_t count,

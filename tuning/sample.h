@@ -10,6 +10,7 @@
 typedef struct {
     double points;
     int power;         /* 0 if no flows are wanted */
+    bool exact;        /* no flow is neglected */
     double reach;      /* see ff_block */
     double least_kept; /* if fewer pass, the nearest of the others make up this number */
     double stored;    /* the share of the ordinary points that go to the store; all heavy ones do */

@@ -253,6 +253,32 @@ static ff_status take_up_regions(part_search *s, size_t first, ff_error *error) 
     return ff_session_record(session, "explore", error);
 }
 
+static bool has_kicks(const ff_process *process) {
+    return process->beams.isr_recoil &&
+           memcmp(process->bounds, process->likely_bounds, sizeof process->bounds) != 0;
+}
+
+/* The likely limits leave out the points that a photon has kicked into the cuts. They are too few
+ * for the whole to learn, so those with a recoil are tuned alone, by safe branches. */
+static ff_status search_kicked(part_search *s, ff_error *error) {
+    const ff_process *process = s->session->source->process;
+    const double crossing = fabs(sin(process->beams.crossing_angle / 2));
+    ff_formula_code *recoils =
+        ff_recoil_condition(process, sqrt(process->s) * (FF_LEAST_KICK + crossing));
+    ff_process part = {0};
+    ff_status status =
+        recoils ? ff_process_part(process, recoils, true, &part, error) : FF_FAIL_MEMORY(error);
+    const ff_catalogue all = s->catalogue;
+    for (size_t k = 0; k < all.count; k++)
+        s->catalogue.suggested[k] *= all.topology[k].safe;
+    if (status == FF_OK)
+        status = search_part(s, &part, false, error);
+    s->catalogue = all;
+    ff_cuts_free(part.cuts);
+    free(recoils);
+    return status;
+}
+
 static bool is_uneven(const ff_session *session) {
     return session->variance >= FF_UNEVEN_VARIANCE && session->acceptance < 1 / FF_UNEVEN_VARIANCE;
 }
@@ -273,9 +299,9 @@ static ff_status search_all(part_search *s, const ff_budget *budget, bool sifted
         .most_points = s->most_points / (double)((count + 1) * (sifted ? 4 : 1)),
         .whole_pb = fmax(ff_session_size_pb(session), 1e-300),
         .effort = FF_SEARCH_EFFORT,
-        .most_search_work =
-            fmin(fmax(FF_SEARCH_EFFORT / 15 * run_work / (double)count, FF_LEAST_SEARCH_WORK),
-                 s->most_work / (double)(count + 4))};
+        .most_search_work = fmin(
+            fmax(FF_SEARCH_EFFORT / 15 * run_work / fmax((double)count, 1), FF_LEAST_SEARCH_WORK),
+            s->most_work / (double)(count + 4))};
     if (s->budget.most_points < FF_STEP_POINTS) {
         session->state->estimate.unseen_pb = s->budget.whole_pb;
         return FF_OK;
@@ -284,12 +310,8 @@ static ff_status search_all(part_search *s, const ff_budget *budget, bool sifted
     ff_catalogue_make(session->source->card, process, &none, &s->catalogue);
     if (sifted)
         FF_TRY(search_callers(s, error));
-    /* The likely limits leave out the points that a hard photon has kicked into the cuts. */
-    if (process->beams.isr_recoil && is_uneven(session)) {
-        ff_process kicked = *process;
-        memcpy(kicked.likely_bounds, kicked.bounds, sizeof kicked.bounds);
-        FF_TRY(search_part(s, &kicked, false, error));
-    }
+    if (has_kicks(process))
+        FF_TRY(search_kicked(s, error));
     for (size_t k = 0; k < count; k++) {
         if (s->worth[k] >= FF_DAMPING && !is_uneven(session))
             continue;
@@ -323,7 +345,7 @@ ff_status ff_search(ff_session *session, const ff_budget *budget, ff_error *erro
         s->alternatives.count = 1;
     /* A caller's integrand may be undefined where the caller's cut fails. */
     const bool sifted = (source->cut || source->factor) && !source->integrand;
-    if (status == FF_OK && (s->alternatives.count || sifted))
+    if (status == FF_OK && (s->alternatives.count || sifted || has_kicks(source->process)))
         status = search_all(s, budget, sifted, error);
     ff_alternatives_release(&s->alternatives);
     ff_buffer_release(&s->points);

@@ -128,6 +128,8 @@
 /* The work that one search may always take, and the most that all may take together. */
 #define FF_LEAST_SEARCH_WORK 1e7
 #define FF_MOST_SEARCH_WORK 5e8
+/* A recoil of this part of the collision energy may carry a point across a cut. */
+#define FF_LEAST_KICK 0.01
 /* An edge in their density must be so many standard deviations, as a million places are tried. */
 #define FF_EDGE_SIGNIFICANCE 5.0
 /* The branches of a region keep at least this times its share of the cross section. */

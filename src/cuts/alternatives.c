@@ -301,6 +301,17 @@ ff_status ff_alternatives_find(const ff_process *process, ff_alternatives *alter
     return status;
 }
 
+ff_formula_code *ff_recoil_condition(const ff_process *process, double least_pt) {
+    expander *e = calloc(1, sizeof *e);
+    if (!e)
+        return NULL;
+    ff_steps_start(&e->builder, process);
+    const int holds = reaches(e, FF_OBSERVE_PT, FF_ALL_FINALS, least_pt);
+    ff_formula_code *code = ff_formula_code_for(e->builder.steps, (size_t)holds);
+    free(e);
+    return code;
+}
+
 void ff_alternatives_release(ff_alternatives *alternatives) {
     while (alternatives->count)
         free(alternatives->condition[--alternatives->count]);

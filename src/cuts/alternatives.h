@@ -20,6 +20,10 @@ ff_status ff_alternatives_find(const ff_process *process, ff_alternatives *alter
                                ff_error *error);
 void ff_alternatives_release(ff_alternatives *alternatives);
 
+/* The condition that the photons give the fermions together at least this pt; NULL without memory.
+ */
+ff_formula_code *ff_recoil_condition(const ff_process *process, double least_pt);
+
 /* Makes `part` the process with a condition (NULL for none) beside or in place of its own. It keeps
  * the bounds of the whole, until ff_bounds_narrow. Release part->cuts also after a failure. */
 ff_status ff_process_part(const ff_process *whole, const ff_formula_code *condition, bool own_cuts,

@@ -284,6 +284,25 @@ static void a_fork_follows_a_window_on_a_cross_pair(void **state) {
     release(&b);
 }
 
+/* Wide windows, which no arc follows. Rejection keeps half of the fork's points. */
+static void the_azimuth_follows_a_detector(void **state) {
+    const char *cuts = "{\"of\": \"charged\", \"energy\": {\"min\": 20}, \"pt\": {\"min\": 10}, "
+                       "\"abs_cos_theta\": {\"max\": 0.8}}";
+    for (size_t k = 0; k < FF_COUNT(COLLISIONS); k++) {
+        bench b = bench_for(COLLISIONS[k], cuts, *state);
+        ff_topology fork = PLAIN[0];
+        const volume without = integrate(&b, &fork, 1, 100);
+        fork.acceptance = true;
+        const volume with = integrate(&b, &fork, 1, 100);
+        check_same(with, without, 0.01);
+        assert_below(1.5 * without.efficiency, with.efficiency);
+        integrate(&b, PLAIN, 2, 1);
+        for (size_t trial = 0; trial < 20; trial++)
+            assert_true(least_density(&b, random_topology(*state)) > 0);
+        release(&b);
+    }
+}
+
 static void all_paths_give_the_same_bits(void **state) {
     gsl_rng *rng = *state;
     for (unsigned long k = 0; k < 9; k++) {
@@ -322,6 +341,7 @@ int main(void) {
         SEEDED(arcs_leave_the_volume_of_random_bands),
         SEEDED(likely_limits_beside_safe_ones_leave_the_volume),
         SEEDED(a_fork_follows_a_window_on_a_cross_pair),
+        SEEDED(the_azimuth_follows_a_detector),
         SEEDED(all_paths_give_the_same_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -56,7 +56,8 @@ static void a_sampler_that_fails_its_trial_is_tuned_further(void **state) {
     assert_ok(
         ff_loop_finish(&t.session, &(ff_budget){.most_points = INFINITY, .effort = 1}, &error));
     assert_true(has_step(&t, "trial"));
-    assert_near(t.state.mixture.branches[1].p, 0.01, 0.005);
+    assert_below(0.003, t.state.mixture.branches[1].p);
+    assert_near(t.state.estimate.unseen_pb, 0, 0);
     close_toy(&t);
 }
 

@@ -52,7 +52,7 @@ static void no_region_of_a_formula_is_lost(void **state) {
     }
 }
 
-/* Nearly all of it is at Q2 < 1 GeV^2, where a cut that asks for that leaves no other region. */
+/* Most of it is at Q2 < 1 GeV^2, where a cut that asks for that leaves no other region. */
 #define FORWARD                                                                                    \
     "{\"final_state\": \"e- e+ c c~\", \"sqrt_s\": 1000, \"beams\": {\"isr\": true, "              \
     "\"energy_spread\": 0.000563, \"crossing_angle\": 0.014, \"polarisation\": [0.8, -0.3]}, "     \
@@ -63,12 +63,16 @@ static void no_region_of_a_formula_is_lost(void **state) {
 
 static void a_forward_region_is_found_without_a_hint(void **state) {
     (void)state;
-    ff_result *hinted =
+    ff_result *low =
         run_text(FORWARD ", {\"of\": \"e\", \"q2\": {\"max\": 1}}]}", runs_options(1), 0.05);
-    assert_near(ff_result_sigma_pb(hinted), 1.1, 0.25);
-    assert_sigma(run_text(FORWARD "]}", runs_options(2), 0.05), ff_result_sigma_pb(hinted),
-                 ff_result_error_pb(hinted));
-    ff_result_free(hinted);
+    ff_result *rest =
+        run_text(FORWARD ", {\"formula\": \"q2(e-) > 1 or q2(e+) > 1\"}]}", runs_options(3), 0.2);
+    assert_near(ff_result_sigma_pb(low), 1.1, 0.2);
+    assert_sigma(run_text(FORWARD "]}", runs_options(2), 0.05),
+                 ff_result_sigma_pb(low) + ff_result_sigma_pb(rest),
+                 hypot(ff_result_error_pb(low), ff_result_error_pb(rest)));
+    ff_result_free(low);
+    ff_result_free(rest);
 }
 
 /* Z pairs pass these cuts far more easily, with 0.00026 pb. */
@@ -84,6 +88,44 @@ static void no_seed_settles_for_the_easy_region(void **state) {
         assert_below(0.5, tune->states[0].estimate.sigma_pb);
         ff_tune_free(tune);
     }
+    ff_card_free(card);
+}
+
+/* A light muon pair along the beam passes these cuts only after a kick, which is 1% of the cross
+ * section. The reference is the sum of runs with and without a recoil. */
+#define LIGHT_PAIR                                                                                 \
+    "{\"final_state\": \"mu- mu+ b b~\", \"sqrt_s\": 500, \"beams\": {\"isr\": true, "             \
+    "\"isr_recoil\": true}, \"cuts\": [{\"of\": \"charged\", \"pt\": {\"min\": 2.5}, "             \
+    "\"abs_cos_theta\": {\"max\": 0.985}}, {\"of\": [\"b\", \"b~\"], \"mass\": {\"min\": 5}}"
+
+static void no_seed_loses_a_region_that_needs_a_kick(void **state) {
+    (void)state;
+    enum { SEEDS = 8 };
+    const char *parts[] = {LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) < 5\"}]}",
+                           LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) > 5\"}]}"};
+    double difference = 0, variance = 0, runs = 0;
+    ff_error error;
+    ff_card *card = runs_card(LIGHT_PAIR "]}");
+    for (uint64_t seed = 1; seed <= SEEDS; seed += CASE_STEP, runs++) {
+        ff_tune *tune;
+        ff_options options = runs_options(seed);
+        options.tuning_points = 80000;
+        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        options.points = 150000;
+        ff_result *result = runs_run(tune, &options);
+        assert_false(runs_warns(result, "tune"));
+        difference += ff_result_sigma_pb(result);
+        variance += pow(ff_result_error_pb(result), 2);
+        ff_result_free(result);
+        ff_tune_free(tune);
+    }
+    for (size_t k = 0; k < 2; k++) {
+        ff_result *part = run_text(parts[k], runs_options(k), k ? 0.005 : 0.0015);
+        difference -= runs * ff_result_sigma_pb(part);
+        variance += pow(runs * ff_result_error_pb(part), 2);
+        ff_result_free(part);
+    }
+    assert_near(difference, 0, 3.5 * sqrt(variance));
     ff_card_free(card);
 }
 
@@ -252,6 +294,7 @@ int main(void) {
         cmocka_unit_test(no_region_of_a_formula_is_lost),
         cmocka_unit_test(a_forward_region_is_found_without_a_hint),
         cmocka_unit_test(no_seed_settles_for_the_easy_region),
+        cmocka_unit_test(no_seed_loses_a_region_that_needs_a_kick),
         cmocka_unit_test(points_that_a_photon_kicks_are_not_lost),
         cmocka_unit_test(a_short_tune_loses_no_region),
         cmocka_unit_test(no_region_of_a_callers_cut_or_factor_is_lost),

@@ -107,7 +107,7 @@ static void no_seed_drops_the_mass_of_forward_electrons(void **state) {
 static void tuning_stops_when_the_run_no_longer_repays_it(void **state) {
     (void)state;
     ff_tune *rough = tune_for_a_run(RUNS_CC10 "}", 1e-2),
-            *fine = tune_for_a_run(RUNS_CC10 "}", 5e-4);
+            *fine = tune_for_a_run(RUNS_CC10 "}", 2e-4);
     assert_below(points_of(&rough->states[0]), 28000);
     assert_below(2 * points_of(&rough->states[0]), points_of(&fine->states[0]));
     assert_below(fine->states[0].estimate.relative_spread,

@@ -68,7 +68,7 @@ static void nlopt_finds_the_best_coefficients(void **state) {
     toy t;
     open_toy(&t, BEST, 2, START, 2);
     assert_ok(ff_optimise(&t.session, 2, 40000, &error));
-    assert_best(&t, 0.015);
+    assert_best(&t, 0.013);
     close_toy(&t);
 }
 

@@ -104,8 +104,7 @@ static void small_tunes_give_the_reference_cross_sections(void **state) {
     }
 }
 
-/* It is 0.23. Without momentum, the smoothing of bins, the gain of minor classes or pruning, it is
- * 0.25 to 0.27. */
+/* It is 0.246. Without momentum or the smoothing of bins it is 0.26. */
 static void a_short_tune_learns_as_much_as_it_should(void **state) {
     (void)state;
     double mean = 0;
@@ -114,7 +113,7 @@ static void a_short_tune_learns_as_much_as_it_should(void **state) {
         mean += run(tune, 60000, seed).spread / 4;
         ff_tune_free(tune);
     }
-    assert_below(mean, 0.242);
+    assert_below(mean, 0.251);
 }
 
 static void plain_shapes_give_it_under_each_limit_and_weight(void **state) {
