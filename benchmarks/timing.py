@@ -38,13 +38,18 @@ DOUBTS = ("rests on a few", "spread of the weights", "may have escaped", "overwe
 
 
 def with_costs(usage: Usage) -> Json:
-    """The result that a process printed, with what it cost."""
+    """The result that a process printed, with what it cost.
+
+    The time to 0.1% is that of random points. What Sobol' points gain in a long run would not hold
+    for so short a one.
+    """
     result: Json = json.loads(usage.output)
+    each = result["cpu_seconds"] / result["points"]
     return result | {
         "process_seconds": usage.cpu_seconds,
         "peak_mb": usage.peak_mb,
-        "seconds_per_point": result["cpu_seconds"] / result["points"],
-        "seconds_to_permille": result["cpu_seconds"] * (relative_error(result) / PERMILLE) ** 2,
+        "seconds_per_point": each,
+        "seconds_to_permille": each * (result["relative_spread"] / PERMILLE) ** 2,
     }
 
 
