@@ -39,7 +39,7 @@ ff_budget ff_budget_for(const ff_workspace *workspace, double states, double sha
     return budget;
 }
 
-static double share_of(const ff_budget *budget, const ff_session *session) {
+double ff_budget_share(const ff_budget *budget, const ff_session *session) {
     const double size_pb = ff_session_size_pb(session);
     return budget->whole_pb > 0 && size_pb > 0 ? fmin(size_pb / budget->whole_pb, 1) : 1;
 }
@@ -47,7 +47,7 @@ static double share_of(const ff_budget *budget, const ff_session *session) {
 /* With Sobol' points the variance falls as up to the square of their number, if no cut's edge is in
  * the way. A kept tune is planned for a long run, unless the weights are all but equal. */
 double ff_budget_run_work(const ff_budget *budget, const ff_session *session) {
-    const double share = share_of(budget, session);
+    const double share = ff_budget_share(budget, session);
     double points = budget->variance_points * ff_session_variance(session);
     if (budget->sobol && points > FF_SOBOL_FLOOR)
         points *= pow(FF_SOBOL_FLOOR / points, pow(session->acceptance, 2) / 2);
@@ -62,16 +62,22 @@ double ff_budget_points_left(const ff_budget *budget, const ff_session *session)
 }
 
 double ff_budget_worth_owed(const ff_budget *budget, const ff_session *session) {
-    return budget->effort * FF_LEAST_WORTH * sqrt(share_of(budget, session));
+    return budget->effort * FF_LEAST_WORTH * sqrt(ff_budget_share(budget, session));
 }
 
 /* The scale counts the points that are only near, so it is the most that a search can hope for.
- * Each factor of ten above what is negligible earns the usual work once more, up to three times. */
+ * Each factor of ten above what is negligible earns the usual work once more, up to three times.
+ * What it has really found earns more, since a hard search has seen only a part of its region. */
 double ff_budget_promise(const ff_budget *budget, const ff_session *session) {
     if (!session->is_search || !(budget->whole_pb > 0) || !(session->experience > 0))
         return 1;
     const double times = session->scale / budget->whole_pb / FF_NEGLIGIBLE_SHARE;
-    return times < 1 ? 0 : fmin(log10(times), 3);
+    const double found_pb = fmax(ff_session_size_pb(session),
+                                 session->unit * session->entry.sum_abs / session->entry.points);
+    const double found = found_pb / budget->whole_pb * budget->state_share;
+    return times < 1
+               ? 0
+               : fmax(fmin(log10(times), 3), fmin(found / FF_MATERIAL_SHARE, 1) * FF_MOST_PROMISE);
 }
 
 /* If the run's work R falls as the tuning's T to the power of minus `gain`, their sum is least

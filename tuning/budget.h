@@ -13,6 +13,7 @@ typedef struct {
     double run_points, variance_points;
     double whole_pb;         /* the session is worth its share of this; all of it if that is 0 */
     double effort;           /* 1, or less for a search, whose branches will be tuned further */
+    double state_share;      /* in a search, the share of its state in the sample */
     double most_search_work; /* that a search which finds nothing may take */
     double old_variance;     /* that a warm start had reached; otherwise 0 */
 } ff_budget;
@@ -23,6 +24,7 @@ ff_budget ff_budget_for(const ff_workspace *workspace, double states, double sha
 double ff_budget_precision(const ff_workspace *workspace);
 
 /* The work of the session's share of the run, with the sampler as it is. */
+double ff_budget_share(const ff_budget *budget, const ff_session *session);
 double ff_budget_run_work(const ff_budget *budget, const ff_session *session);
 /* The work that the session's whole tuning should take, as far as can be told now. */
 double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session);

@@ -33,11 +33,11 @@ static double next_reach(ff_session *session) {
 
 ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *error) {
     const double last_point = session->points + ff_budget_points_left(budget, session) / 3;
-    double reach = INFINITY;
+    double reach = INFINITY, points = FF_DESCENT_POINTS;
     for (int step = 0; step < MOST_STEPS && reach > 0 && ff_budget_promise(budget, session) > 0 &&
-                       session->points + FF_DESCENT_POINTS < last_point;
+                       session->points + points < last_point;
          step++) {
-        ff_sample sample = {.points = FF_DESCENT_POINTS,
+        ff_sample sample = {.points = points,
                             .power = 1,
                             .reach = reach,
                             .least_kept = FF_STEP_POINTS,
@@ -48,7 +48,12 @@ ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *err
             FF_TRY(ff_witnesses_hear(session, ff_stored_points(&session->store),
                                      ff_stored_count(&session->store), &sample, error));
         ff_take_step(session, &sample, 1, FF_FIRST_ROUND);
-        reach = fmin(next_reach(session), reach);
+        const double next = next_reach(session);
+        /* A descent stalls where too few points are near, and farther ones outweigh them. Points
+         * that are not kept cost little, so it draws more. */
+        points = next < FF_STALLED * reach ? fmax(points / 2, FF_DESCENT_POINTS)
+                                           : fmin(2 * points, 16 * FF_DESCENT_POINTS);
+        reach = fmin(next, reach);
     }
     return FF_OK;
 }

@@ -298,6 +298,7 @@ static ff_status search_all(part_search *s, const ff_budget *budget, bool sifted
     s->budget = (ff_budget){
         .most_points = s->most_points / (double)((count + 1) * (sifted ? 4 : 1)),
         .whole_pb = fmax(ff_session_size_pb(session), 1e-300),
+        .state_share = ff_budget_share(budget, session),
         .effort = FF_SEARCH_EFFORT,
         .most_search_work = fmin(
             fmax(FF_SEARCH_EFFORT / 15 * run_work / fmax((double)count, 1), FF_LEAST_SEARCH_WORK),

@@ -114,10 +114,15 @@
 #define FF_DESCENT_SHARE 0.4
 /* The points of such a step: a few for each bin of the branches that matter. */
 #define FF_DESCENT_POINTS 1000.0
+/* A step that leaves more than this part of the distance has gained no more than chance would. */
+#define FF_STALLED 0.85
 
 /* A part with a smaller share of the cross section is given up. First estimates may be 100 times
  * low. */
 #define FF_NEGLIGIBLE_SHARE 2e-5
+/* A search that has found this share may take so many times the usual work to learn its size. */
+#define FF_MATERIAL_SHARE 3e-3
+#define FF_MOST_PROMISE 30.0
 /* A search need only find its region, and takes this part of the effort of a tuning. */
 #define FF_SEARCH_EFFORT 0.3
 /* The whole can learn by itself what is less than this part of a region, or of the variance. */

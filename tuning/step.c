@@ -215,10 +215,12 @@ static void normalise_branches(ff_mixture *mixture, double *region_p) {
             region_p[b->topology.region] += b->p *= (1 - fixed_p) / free_p;
 }
 
-/* A factor has up to ten shapes, and a mixture some thirty channels. */
+/* A factor has up to ten shapes, and a mixture some thirty channels. A search starts with nearly
+ * even channels, since one whose points seldom pass may hold a part that no other reaches. */
 void ff_apply_floors(ff_session *session) {
     ff_mixture *mixture = &session->state->mixture;
     const double least = floor_of(session);
+    const double below_least = session->is_search && !session->rounds ? 3 : 30;
     double region_p[FF_MAX_REGIONS + 1] = {0};
     normalise_branches(mixture, region_p);
     for (size_t b = 0; b < mixture->count; b++) {
@@ -226,7 +228,7 @@ void ff_apply_floors(ff_session *session) {
         const unsigned region = branch->topology.region;
         if (!branch->defensive)
             branch->p = fmax(branch->p * fmax(session->region_floor[region] / region_p[region], 1),
-                             least / 30 / (double)session->index[b].copies);
+                             least / below_least / (double)session->index[b].copies);
     }
     normalise_branches(mixture, region_p);
     for (size_t b = 0; b < mixture->count; b = ff_tie_end(mixture, b)) {

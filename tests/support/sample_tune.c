@@ -40,9 +40,10 @@ static void fill_factor(ff_factor *factor, ff_slot slot, size_t bins, dice *from
 
 static void fill_mixture(const ff_card *card, ff_mixture *mixture, dice *from) {
     mixture->branches = zeroed(mixture->count = 2, sizeof *mixture->branches);
-    mixture->branches[0] = (ff_branch){.name = "fork W(mu- vm~) W(u d~)",
-                                       .topology = {true, {2, 3, 0, 1}, {0, 1, 0}, .arcs = true, .acceptance = true},
-                                       .p = 0.75};
+    mixture->branches[0] =
+        (ff_branch){.name = "fork W(mu- vm~) W(u d~)",
+                    .topology = {true, {2, 3, 0, 1}, {0, 1, 0}, .arcs = true, .acceptance = true},
+                    .p = 0.75};
     mixture->branches[1] = (ff_branch){.name = "chain <b>\"odd\"</b>",
                                        .topology = {false, {3, 0, 2, 1}, {1, 0, 1}, .safe = true},
                                        .p = 0.25,
