@@ -7,7 +7,7 @@
 #include "tuning/settings.h"
 
 /* More digits would only make the file longer. */
-enum { FROZEN_DIGITS = 6 };
+enum { FROZEN_DIGITS = 4 };
 
 /* The double nearest to a decimal of FROZEN_DIGITS digits, as long as the power of ten is exact.
  */

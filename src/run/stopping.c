@@ -16,9 +16,10 @@
 /* The share of the points that the tune foresees which a run must draw. It is below 1 since the
  * tune's spread has an error too. */
 #define TUNE_FLOOR 0.8
-/* Sobol' points pay once a replicate has about so many points of one state. Replicates take memory
- * and room in a checkpoint, so unasked they keep no more than so many numbers. */
-#define SOBOL_PAYS_FROM 0x1p13
+/* Sobol' points pay once a replicate has about so many points of one state, or twice as many where
+ * the edges of cuts are in the way. Replicates take memory and room in a checkpoint, so unasked they
+ * keep no more than so many numbers. */
+#define SOBOL_PAYS_FROM 0x1p12
 #define MOST_REPLICATE_NUMBERS 0x1p20
 /* A run that waits for its worst bin would lose more by the replicates' less certain errors than it
  * gains. So its total must need this many times the points that its bins should. */
@@ -115,7 +116,8 @@ bool ff_request_takes_sobol(const ff_request *request, const ff_options *options
     double typical_share = 0;
     for (size_t k = 0; k < plan->count; k++)
         typical_share += squared((double)plan->strata[k].points / (double)plan->piece_points);
-    return typical_share * points >= SOBOL_PAYS_FROM * (double)replicates;
+    const double smoothness = fmax(squared(plan->expected.cut_efficiency), 0.5);
+    return smoothness * typical_share * points >= SOBOL_PAYS_FROM * (double)replicates;
 }
 
 /* Whether all but the first `bits` binary digits of `count` are 0. */
