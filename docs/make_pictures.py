@@ -31,6 +31,8 @@ def draw_tuning(tune: Path) -> None:
     measured = spreads > 0
     figure, axes = plt.subplots(figsize=(6, 3.2), layout="constrained")
     axes.loglog(points[measured], spreads[measured], "o-")
+    axes.set_yticks([0.3, 0.5, 1, 2, 3], ["0.3", "0.5", "1", "2", "3"])
+    axes.set_yticks([], minor=True)
     axes.set(xlabel="points drawn in tuning", ylabel="spread of the weights")
     axes.grid(which="both", alpha=0.25)
     figure.savefig(DOCS / "tuning.png", dpi=DOTS_PER_INCH)

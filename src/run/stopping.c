@@ -17,8 +17,8 @@
  * tune's spread has an error too. */
 #define TUNE_FLOOR 0.8
 /* Sobol' points pay once a replicate has about so many points of one state, or twice as many where
- * the edges of cuts are in the way. Replicates take memory and room in a checkpoint, so unasked they
- * keep no more than so many numbers. */
+ * the edges of cuts are in the way. Replicates take memory and room in a checkpoint, so unasked
+ * they keep no more than so many numbers. */
 #define SOBOL_PAYS_FROM 0x1p12
 #define MOST_REPLICATE_NUMBERS 0x1p20
 /* A run that waits for its worst bin would lose more by the replicates' less certain errors than it

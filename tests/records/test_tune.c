@@ -347,6 +347,12 @@ static void a_version_3_tune_still_runs(void **state) {
     check_released_tune(DATA_PATH("tune_v3.json"), 0.016052, 2e-5, 2);
 }
 
+/* Azimuths that follow detector cuts. The reference is nc48 in tests/data/cross_sections.json. */
+static void a_version_3_tune_with_a_detector_still_runs(void **state) {
+    (void)state;
+    check_released_tune(DATA_PATH("tune_v3_detector.json"), 0.0344956, 1.3e-5, 0.72);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keeps_every_bit),
@@ -363,6 +369,7 @@ int main(void) {
         cmocka_unit_test(a_version_1_tune_still_runs),
         cmocka_unit_test(a_version_2_tune_still_runs),
         cmocka_unit_test(a_version_3_tune_still_runs),
+        cmocka_unit_test(a_version_3_tune_with_a_detector_still_runs),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

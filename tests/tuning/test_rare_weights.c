@@ -101,6 +101,43 @@ static void one_heavy_point_keeps_the_tuning_going(void **state) {
     close_toy(&whole);
 }
 
+/* The peak loses its p after the first round, and only the probes of that round remember it. */
+static void the_first_round_leaves_probes(void **state) {
+    (void)state;
+    ff_error error;
+    const toy_branch best[] = {{1, 0, 0.95, 30, 1, 0}, {3, 0, 0.05, 95, 1, 0}};
+    toy t;
+    open_toy(&t, best, 2, best, 2);
+    t.session.rounds = 0;
+    assert_ok(
+        ff_loop_run(&t.session, &(ff_budget){.most_points = INFINITY, .effort = 1}, 1, &error));
+    t.state.mixture.branches[1].p = 1e-9;
+    ff_session_load(&t.session);
+    assert_ok(ff_witnesses_call(&t.session, &error));
+    assert_true(ff_stored_count(&t.session.witnesses) > 0);
+    close_toy(&t);
+}
+
+/* The toy is a part of a whole that is larger by a growing factor. */
+static void a_search_goes_on_longer_the_more_it_has_found(void **state) {
+    (void)state;
+    const toy_branch best[] = {{1, 0, 1, 30, 1, 0}};
+    toy t;
+    open_toy(&t, best, 1, best, 1);
+    t.session.is_search = true;
+    t.session.rounds = 0;
+    t.session.work = 1e9;
+    const double factors[] = {100, 1e4, 1e6}, least[] = {10, 0.5, -1}, most[] = {100, 3, 0.001};
+    for (size_t k = 0; k < FF_COUNT(factors); k++) {
+        const ff_budget budget = {
+            .whole_pb = factors[k] * t.session.scale, .state_share = 1, .most_search_work = 1e7};
+        const double times = ff_budget_tuning_work(&budget, &t.session) / budget.most_search_work;
+        assert_below(least[k], times);
+        assert_below(times, most[k]);
+    }
+    close_toy(&t);
+}
+
 static void a_region_keeps_its_share_of_the_points(void **state) {
     (void)state;
     toy t;
@@ -145,6 +182,8 @@ int main(void) {
         cmocka_unit_test(a_sampler_that_fails_its_trial_is_tuned_further),
         cmocka_unit_test(what_the_probes_show_is_recorded),
         cmocka_unit_test(one_heavy_point_keeps_the_tuning_going),
+        cmocka_unit_test(the_first_round_leaves_probes),
+        cmocka_unit_test(a_search_goes_on_longer_the_more_it_has_found),
         cmocka_unit_test(a_region_keeps_its_share_of_the_points),
         cmocka_unit_test(walkers_climb_to_the_largest_weights),
     };

@@ -131,6 +131,19 @@ static void no_seed_loses_a_region_that_needs_a_kick(void **state) {
     ff_card_free(card);
 }
 
+/* 14% pass, and 6.5% if the safe branches do not favour hard photons at wide angles. */
+static void the_first_points_include_many_kicks(void **state) {
+    (void)state;
+    ff_error error;
+    ff_tune *tune;
+    ff_card *card = runs_card(LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) > 5\"}]}");
+    const ff_options options = runs_options(1);
+    assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+    assert_below(0.11, tune->states[0].history[0].cut_efficiency);
+    ff_tune_free(tune);
+    ff_card_free(card);
+}
+
 /* A light electron pair just outside the acceptance is 3% of the cross section. Its alternative is
  * hard to reach, and mostly holds forward scattering. A fifth of all seeds miss it or warn;
  * without even channels in the search, or more points where a descent stalls, most do. */
@@ -339,6 +352,7 @@ int main(void) {
         cmocka_unit_test(a_forward_region_is_found_without_a_hint),
         cmocka_unit_test(no_seed_settles_for_the_easy_region),
         cmocka_unit_test(no_seed_loses_a_region_that_needs_a_kick),
+        cmocka_unit_test(the_first_points_include_many_kicks),
         cmocka_unit_test(a_search_finds_a_minor_channel_of_a_hard_alternative),
         cmocka_unit_test(points_that_a_photon_kicks_are_not_lost),
         cmocka_unit_test(a_short_tune_loses_no_region),

@@ -62,6 +62,23 @@ static void one_classic_step_settles_separate_channels(void **state) {
     close_toy(&t);
 }
 
+/* Its flow is that of 2 points of the step, but 200 of even weight stand behind it. By its flow
+ * alone the bin would go from 0.25 to 0.34. */
+static void a_minor_class_learns_as_fast_as_its_points_allow(void **state) {
+    (void)state;
+    ff_error error;
+    const toy_branch best[] = {{1, 0, 0.999, 30, 1, 0}, {3, 0, 0.001, 95, 1, 0.7}};
+    const toy_branch start[] = {{1, 0, 0.9, 30, 1, 0}, {3, 0, 0.1, 95, 1, 0}};
+    toy t;
+    open_toy(&t, best, 2, start, 2);
+    t.session.rounds = 0;
+    ff_sample sample = {.points = FF_BLOCK, .power = 1};
+    assert_ok(ff_sample_draw(&t.session, &sample, &error));
+    ff_take_step(&t.session, &sample, 1, 1e7);
+    assert_below(0.42, t.state.mixture.branches[1].factor[FF_SLOT_ANGLE_1].bins[0]);
+    close_toy(&t);
+}
+
 static void nlopt_finds_the_best_coefficients(void **state) {
     (void)state;
     ff_error error;
@@ -209,6 +226,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_on_each_power_find_the_best_coefficients),
         cmocka_unit_test(one_classic_step_settles_separate_channels),
+        cmocka_unit_test(a_minor_class_learns_as_fast_as_its_points_allow),
         cmocka_unit_test(nlopt_finds_the_best_coefficients),
         cmocka_unit_test(stored_points_give_the_same_records),
         cmocka_unit_test(pruning_leaves_just_what_the_integrand_has),
