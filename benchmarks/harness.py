@@ -144,7 +144,7 @@ def execute(
             if (
                 enough
                 and not interrupted
-                and enough(os.pread(errors.fileno(), 1 << 16, 0).decode(errors="replace"))
+                and enough(os.pread(errors.fileno(), 1 << 20, 0).decode(errors="replace"))
             ):
                 interrupted = True
                 os.kill(child.pid, signal.SIGTERM)

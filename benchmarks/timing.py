@@ -89,9 +89,11 @@ class Timer:
         deadline = math.inf
 
         def enough(said: str) -> bool:
+            """In an inclusive sample, a step of the next state may follow a freeze."""
             nonlocal deadline
-            if deadline == math.inf and " freeze " in said:
-                deadline = time.monotonic() + PART_SECONDS * self.scale
+            frozen = " freeze " in said.rpartition("step ")[2]
+            wait = time.monotonic() + PART_SECONDS * self.scale
+            deadline = min(deadline, wait) if frozen else math.inf
             return time.monotonic() > deadline
 
         flags = [self.fourfold.file(document), *goal, "--seed", 1]
@@ -102,7 +104,11 @@ class Timer:
                 raise
             return {}
         events, wanted = run.get("events") or {}, float(str(goal[1]))
-        whole = wanted / max(events["count"], 1) if events else (relative_error(run) / wanted) ** 2
+        whole = (
+            wanted / max(events["count"], 1)
+            if goal[0] == "--events"
+            else (relative_error(run) / wanted) ** 2
+        )
         run["process_seconds"] += run["interrupted"] * run["cpu_seconds"] * max(whole - 1, 0)
         return run | {
             "efficiency": events.get("efficiency", 0),
