@@ -6,8 +6,9 @@
 #include "tuning/step.h"
 #include "tuning/witnesses.h"
 
-/* So many bring the cross section down by 1e-10. */
-enum { MOST_STEPS = 25 };
+/* So many bring the cross section down by 1e-10. After so many in a row that come no nearer, the
+ * cuts are out of reach. */
+enum { MOST_STEPS = 25, MOST_IDLE_STEPS = 6 };
 
 static int by_distance(const void *left, const void *right) {
     const ff_stored_point *a = left, *b = right;
@@ -34,8 +35,9 @@ static double next_reach(ff_session *session) {
 ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *error) {
     const double last_point = session->points + ff_budget_points_left(budget, session) / 3;
     double reach = INFINITY, points = FF_DESCENT_POINTS;
-    for (int step = 0; step < MOST_STEPS && reach > 0 && ff_budget_promise(budget, session) > 0 &&
-                       session->points + points < last_point;
+    for (int step = 0, idle_steps = 0;
+         step < MOST_STEPS && idle_steps < MOST_IDLE_STEPS && reach > 0 &&
+         ff_budget_promise(budget, session) > 0 && session->points + points < last_point;
          step++) {
         ff_sample sample = {.points = points,
                             .power = 1,
@@ -51,8 +53,11 @@ ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *err
         const double next = next_reach(session);
         /* A descent stalls where too few points are near, and farther ones outweigh them. Points
          * that are not kept cost little, so it draws more. */
-        points = next < FF_STALLED * reach ? fmax(points / 2, FF_DESCENT_POINTS)
-                                           : fmin(2 * points, 16 * FF_DESCENT_POINTS);
+        const bool starved =
+            next > FF_STALLED * reach && session->kept * points < 2 * FF_STEP_POINTS;
+        points = starved ? fmin(2 * points, 16 * FF_DESCENT_POINTS)
+                         : fmax(points / 2, FF_DESCENT_POINTS);
+        idle_steps = next < reach ? 0 : idle_steps + 1;
         reach = fmin(next, reach);
     }
     return FF_OK;

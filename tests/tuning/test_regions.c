@@ -145,7 +145,7 @@ static void the_first_points_include_many_kicks(void **state) {
 }
 
 /* A light electron pair just outside the acceptance is 3% of the cross section. Its alternative is
- * hard to reach, and mostly holds forward scattering. A fifth of all seeds miss it or warn;
+ * hard to reach, and mostly holds forward scattering. A few seeds miss it or warn;
  * without even channels in the search, or more points where a descent stalls, most do. */
 #define UNSEEN_PAIR                                                                                \
     "{\"final_state\": \"e- e+ c c~\", \"sqrt_s\": 1500, \"beams\": {\"polarisation\": [0.8, "     \
@@ -184,6 +184,34 @@ static void a_search_finds_a_minor_channel_of_a_hard_alternative(void **state) {
     ff_card_free(card);
     ff_result_free(light);
     ff_result_free(heavy);
+}
+
+/* Several alternatives are empty, though no limit shows it. Their descents would take 1.7 million
+ * points if they went on to the end. */
+static void a_descent_that_comes_no_nearer_ends(void **state) {
+    (void)state;
+    ff_error error;
+    ff_tune *tune;
+    ff_card *card = runs_card(
+        "{\"final_state\": \"b b~ b b~\", \"sqrt_s\": 91.19, \"beams\": {\"energy_spread\": "
+        "0.00276}, "
+        "\"cuts\": [{\"of\": [\"quark\", \"quark\"], \"mass\": {\"min\": 2}}, {\"formula\": "
+        "\"not (4.1 < delta_r(highest(energy, quark), lowest(energy, quark)) < 4.2)\"}, "
+        "{\"formula\": "
+        "\"not (87 < angle_deg(highest(energy, quark), lowest(energy, quark)) < 92.6)\"}, "
+        "{\"formula\": "
+        "\"recoil_mass(charged[abs_cos_theta < 0.98]) < 11.1\"}]}");
+    ff_options options = runs_options(1);
+    options.tuning_points = 0;
+    options.precision = 0.003;
+    assert_ok(
+        ff_tuner_run(card, NULL, &options, (ff_tune_request){.for_this_run = true}, &tune, &error));
+    uint64_t points = 0;
+    for (size_t k = 0; k < tune->states[0].step_count; k++)
+        points += tune->states[0].history[k].points;
+    assert_below((double)points, 6e5);
+    ff_tune_free(tune);
+    ff_card_free(card);
 }
 
 /* A hard photon moves a twentieth of this cross section out of the likely limits. The reference is
@@ -354,6 +382,7 @@ int main(void) {
         cmocka_unit_test(no_seed_loses_a_region_that_needs_a_kick),
         cmocka_unit_test(the_first_points_include_many_kicks),
         cmocka_unit_test(a_search_finds_a_minor_channel_of_a_hard_alternative),
+        cmocka_unit_test(a_descent_that_comes_no_nearer_ends),
         cmocka_unit_test(points_that_a_photon_kicks_are_not_lost),
         cmocka_unit_test(a_short_tune_loses_no_region),
         cmocka_unit_test(no_region_of_a_callers_cut_or_factor_is_lost),
