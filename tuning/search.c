@@ -254,8 +254,7 @@ static ff_status take_up_regions(part_search *s, size_t first, ff_error *error) 
 }
 
 static bool has_kicks(const ff_process *process) {
-    return process->beams.isr_recoil &&
-           memcmp(process->bounds, process->likely_bounds, sizeof process->bounds) != 0;
+    return process->beams.isr_recoil && !ff_same_bounds(process->bounds, process->likely_bounds);
 }
 
 /* The likely limits leave out the points that a photon has kicked into the cuts. They are too few

@@ -98,7 +98,7 @@ ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error 
     return FF_OK;
 }
 
-static bool same_bounds(const ff_bounds *a, const ff_bounds *b) {
+bool ff_same_bounds(const ff_bounds *a, const ff_bounds *b) {
     for (size_t set = 0; set < FF_SETS; set++)
         if (a[set].stated != b[set].stated ||
             memcmp(&a[set], &b[set], offsetof(ff_bounds, stated)) != 0)
@@ -109,7 +109,7 @@ static bool same_bounds(const ff_bounds *a, const ff_bounds *b) {
 ff_status ff_mixture_add_region(ff_mixture *mixture, const ff_bounds bounds[FF_SETS],
                                 unsigned char *region, ff_error *error) {
     size_t k = 0;
-    while (k < mixture->region_count && !same_bounds(mixture->regions[k].bounds, bounds))
+    while (k < mixture->region_count && !ff_same_bounds(mixture->regions[k].bounds, bounds))
         k++;
     *region = k < FF_MAX_REGIONS ? (unsigned char)(k + 1) : 0;
     if (k < mixture->region_count || !*region)

@@ -145,6 +145,8 @@ size_t ff_branch_shape_count(const ff_branch *branch);
 
 /* Appends a deep copy of `branch`, which may be one of the mixture's own. */
 ff_status ff_mixture_add(ff_mixture *mixture, const ff_branch *branch, ff_error *error);
+/* Compares the bounds of every set. */
+bool ff_same_bounds(const ff_bounds *a, const ff_bounds *b);
 /* Gives the number of the region with these bounds, which it adds if it is new; or 0 if there are
  * FF_MAX_REGIONS already. */
 ff_status ff_mixture_add_region(ff_mixture *mixture, const ff_bounds bounds[FF_SETS],
