@@ -97,29 +97,34 @@ static ff_status weigh_candidates(ff_session *session, const heavy_points *heavy
 static ff_status admit(ff_session *session, double least, heavy_points *heavy, offer *offers,
                        ff_error *error) {
     ff_mixture *mixture = &session->state->mixture;
-    const size_t entries = session->catalogue->count, count = entries * (1 + mixture->region_count);
+    const size_t entries = session->catalogue->count;
     for (size_t region = 0; region <= mixture->region_count; region++)
         FF_TRY(weigh_candidates(session, heavy, (unsigned char)region, offers + region * entries,
                                 error));
     for (size_t admitted = 0; admitted < MOST_ADMITTED && mixture->count < FF_MAX_BRANCHES / 2;
          admitted++) {
-        size_t best = count, best_region = 0;
+        offer *best = NULL;
+        size_t best_region = 0, best_entry = 0;
         double lowest = tail_squares(heavy, heavy->density, 0) - least;
-        for (size_t k = 0; k < count; k++) {
-            const double squares = tail_squares(heavy, offers[k].density, FF_MINOR_P);
-            best = squares < lowest ? k : best;
-            lowest = fmin(squares, lowest);
-        }
-        if (best == count)
+        for (size_t region = 0; region <= mixture->region_count; region++)
+            for (size_t entry = 0; entry < entries; entry++) {
+                offer *own = &offers[region * entries + entry];
+                const double squares = tail_squares(heavy, own->density, FF_MINOR_P);
+                if (squares < lowest) {
+                    best = own;
+                    best_region = region;
+                    best_entry = entry;
+                }
+                lowest = fmin(squares, lowest);
+            }
+        if (!best)
             break;
-        while (best >= (best_region + 1) * entries)
-            best_region++;
-        FF_TRY(ff_catalogue_add(session->catalogue, best - best_region * entries,
-                                (unsigned char)best_region, FF_MINOR_P, mixture, error));
+        FF_TRY(ff_catalogue_add(session->catalogue, best_entry, (unsigned char)best_region,
+                                FF_MINOR_P, mixture, error));
         for (size_t i = 0; i < heavy->count; i++) {
-            heavy->weight[i] /= 1 + FF_MINOR_P * offers[best].density[i] / heavy->density[i];
-            heavy->density[i] += FF_MINOR_P * offers[best].density[i];
-            offers[best].density[i] = 0;
+            heavy->weight[i] /= 1 + FF_MINOR_P * best->density[i] / heavy->density[i];
+            heavy->density[i] += FF_MINOR_P * best->density[i];
+            best->density[i] = 0;
         }
     }
     return FF_OK;

@@ -23,8 +23,9 @@ ff_budget ff_budget_for(const ff_workspace *workspace, double states, double sha
 /* The relative error of the cross section that the run is taken to want. */
 double ff_budget_precision(const ff_workspace *workspace);
 
-/* The work of the session's share of the run, with the sampler as it is. */
+/* The session's share of `whole_pb`; 1 while either size is unknown. */
 double ff_budget_share(const ff_budget *budget, const ff_session *session);
+/* The work of the session's share of the run, with the sampler as it is. */
 double ff_budget_run_work(const ff_budget *budget, const ff_session *session);
 /* The work that the session's whole tuning should take, as far as can be told now. */
 double ff_budget_tuning_work(const ff_budget *budget, const ff_session *session);

@@ -4,7 +4,6 @@
 
 #include "tuning/settings.h"
 #include "tuning/step.h"
-#include "tuning/witnesses.h"
 
 /* So many bring the cross section down by 1e-10. After so many in a row that come no nearer, the
  * cuts are out of reach. */
@@ -45,11 +44,7 @@ ff_status ff_descend(ff_session *session, const ff_budget *budget, ff_error *err
                             .least_kept = FF_STEP_POINTS,
                             .stored = 1};
         session->store.size = 0;
-        FF_TRY(ff_sample_draw(session, &sample, error));
-        if (sample.terms > 0)
-            FF_TRY(ff_witnesses_hear(session, ff_stored_points(&session->store),
-                                     ff_stored_count(&session->store), &sample, error));
-        ff_take_step(session, &sample, 1, FF_FIRST_ROUND);
+        FF_TRY(ff_draw_and_step(session, &sample, NULL, 1, FF_FIRST_ROUND, error));
         const double next = next_reach(session);
         /* A descent stalls where too few points are near, and farther ones outweigh them. Points
          * that are not kept cost little, so it draws more. */

@@ -31,21 +31,6 @@ static double least_kept(const ff_session *session, double points) {
                                                                 : 0;
 }
 
-/* One step on a fresh sample. `walkers` may be NULL. */
-static ff_status take_step(ff_session *session, ff_sample *sample, ff_walkers *walkers, double rate,
-                           double horizon, ff_error *error) {
-    FF_TRY(ff_sample_draw(session, sample, error));
-    const size_t count = ff_stored_count(&session->store);
-    const size_t fresh = sample->newly_stored < count ? sample->newly_stored : count;
-    const ff_stored_point *latest = ff_stored_points(&session->store) + count - fresh;
-    if (walkers && sample->terms > 0)
-        FF_TRY(ff_walkers_step(walkers, session, latest, fresh, sample, error));
-    if (sample->terms > 0)
-        FF_TRY(ff_witnesses_hear(session, latest, fresh, sample, error));
-    ff_take_step(session, sample, rate, horizon);
-    return FF_OK;
-}
-
 /* Many short steps learn most, but each needs enough points, and its work on the tables must stay a
  * small part of it. They get ever gentler, which averages the noise away. */
 static ff_status take_steps(ff_session *session, const ff_budget *budget, double work,
@@ -78,8 +63,8 @@ static ff_status take_steps(ff_session *session, const ff_budget *budget, double
                             .power = power_of(session),
                             .least_kept = least_kept(session, points),
                             .stored = session->kept < 0.25 ? 1 : stored};
-        FF_TRY(take_step(session, &sample, walking ? &walkers : NULL, session->rounds ? rate : 1,
-                         horizon, error));
+        FF_TRY(ff_draw_and_step(session, &sample, walking ? &walkers : NULL,
+                                session->rounds ? rate : 1, horizon, error));
     }
     return ff_session_record(session, power_of(session) > 1 ? "refine" : "explore", error);
 }

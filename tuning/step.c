@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "tuning/settings.h"
+#include "tuning/witnesses.h"
 
 typedef struct {
     ff_session *session;
@@ -280,4 +281,18 @@ void ff_take_step(ff_session *session, const ff_sample *sample, double rate, dou
     }
     ff_apply_floors(session);
     session->work += FF_CELL_WORK / 6 * (double)session->cells;
+}
+
+ff_status ff_draw_and_step(ff_session *session, ff_sample *sample, ff_walkers *walkers, double rate,
+                           double horizon, ff_error *error) {
+    FF_TRY(ff_sample_draw(session, sample, error));
+    const size_t count = ff_stored_count(&session->store);
+    const size_t fresh = sample->newly_stored < count ? sample->newly_stored : count;
+    const ff_stored_point *latest = ff_stored_points(&session->store) + count - fresh;
+    if (walkers && sample->terms > 0)
+        FF_TRY(ff_walkers_step(walkers, session, latest, fresh, sample, error));
+    if (sample->terms > 0)
+        FF_TRY(ff_witnesses_hear(session, latest, fresh, sample, error));
+    ff_take_step(session, sample, rate, horizon);
+    return FF_OK;
 }

@@ -9,6 +9,11 @@
 
 #include "sampler/sampler.h"
 
+/* Limits from cuts are widened by this much, so that rounding never cuts into a peak. They also
+ * leave at least this part of the angular range next to each end, so that its length keeps its
+ * digits; the shapes find anything narrower. */
+#define FF_LIMIT_SLACK 1e-9
+
 /* The room in a group of copies, and the fewest that are worth one. */
 enum { FF_WIDE = 8, FF_FEWEST_WIDE = 3 };
 /* The density asks the cache for up to this many numbers past the end of the table. */

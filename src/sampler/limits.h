@@ -9,11 +9,6 @@
 
 #include "sampler/frames.h"
 
-/* Limits from cuts are widened by this much, so that rounding never cuts into a peak. They also
- * leave at least this part of the angular range next to each end, so that its length keeps its
- * digits; the shapes find anything narrower. */
-#define FF_LIMIT_SLACK 1e-9
-
 /* The length that an empty range is given, so that the shapes stay finite. */
 #define FF_EMPTY_LENGTH 1e-60
 

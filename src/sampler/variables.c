@@ -26,8 +26,8 @@ static ff_steering steering_of(const ff_bounds *bounds, unsigned axis, double ma
 }
 
 static ff_interval widened(ff_interval range) {
-    const double slack = 1e-9; /* against rounding */
-    return (ff_interval){fmax(range.min, 0) * (1 - slack), range.max * (1 + slack)};
+    return (ff_interval){fmax(range.min, 0) * (1 - FF_LIMIT_SLACK),
+                         range.max * (1 + FF_LIMIT_SLACK)};
 }
 
 /* Other limits than the stated ones follow from those, and would seldom repay their work. */
