@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-#include "records/tune.h"
+#include "tuning/tuner.h"
 
 enum { TUNING_POINTS = 100000, LINE_SIZE = 1024 };
 
@@ -47,6 +47,23 @@ ff_tune *runs_tune(const char *card_text, const ff_options *options) {
     assert_ok(ff_tune_create(card, NULL, options ? options : &plain, &tune, &error));
     ff_card_free(card);
     return tune;
+}
+
+ff_tune *runs_tune_for_a_run(const char *card_text, const ff_options *options) {
+    ff_error error;
+    ff_tune *tune;
+    ff_card *card = runs_card(card_text);
+    assert_ok(
+        ff_tuner_run(card, NULL, options, (ff_tune_request){.for_this_run = true}, &tune, &error));
+    ff_card_free(card);
+    return tune;
+}
+
+double runs_tuning_points(const ff_state_tune *state) {
+    double points = 0;
+    for (size_t k = 0; k < state->step_count; k++)
+        points += (double)state->history[k].points;
+    return points;
 }
 
 ff_result *runs_run(const ff_tune *tune, const ff_options *options) {

@@ -4,6 +4,7 @@
 
 #include "base/options.h"
 #include "records/result.h"
+#include "records/tune.h"
 #include "support/check.h"
 
 /* The start of the card of cc10, open for more keys. */
@@ -21,6 +22,10 @@ ff_options runs_options(uint64_t seed);
 ff_card *runs_card(const char *text);
 /* A rough tune from few points. `options` may be NULL. */
 ff_tune *runs_tune(const char *card_text, const ff_options *options);
+/* The tune that a run from the card would make for these options, but with their seed. */
+ff_tune *runs_tune_for_a_run(const char *card_text, const ff_options *options);
+/* The points of all the steps that tuned a state. */
+double runs_tuning_points(const ff_state_tune *state);
 ff_result *runs_run(const ff_tune *tune, const ff_options *options);
 /* Asserts that a run fails so, and gives no result. */
 void runs_assert_refused(const ff_tune *tune, const ff_options *options, ff_status status,

@@ -7,7 +7,6 @@
 
 #include "base/json.h"
 #include "records/tune.h"
-#include "tuning/tuner.h"
 
 static int read_cases(void **state) {
     static char text[16384];
@@ -105,13 +104,10 @@ static void no_seed_loses_a_region_that_needs_a_kick(void **state) {
     const char *parts[] = {LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) < 5\"}]}",
                            LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) > 5\"}]}"};
     double difference = 0, variance = 0, runs = 0, warned = 0;
-    ff_error error;
-    ff_card *card = runs_card(LIGHT_PAIR "]}");
     for (uint64_t seed = 1; seed <= SEEDS; seed += CASE_STEP, runs++) {
-        ff_tune *tune;
         ff_options options = runs_options(seed);
         options.tuning_points = 80000;
-        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        ff_tune *tune = runs_tune(LIGHT_PAIR "]}", &options);
         options.points = 150000;
         ff_result *result = runs_run(tune, &options);
         warned += runs_warns(result, "tune");
@@ -128,20 +124,14 @@ static void no_seed_loses_a_region_that_needs_a_kick(void **state) {
     }
     assert_near(difference, 0, 3.5 * sqrt(variance));
     assert_below(warned, 3);
-    ff_card_free(card);
 }
 
 /* 14% pass, and 6.5% if the safe branches do not favour hard photons at wide angles. */
 static void the_first_points_include_many_kicks(void **state) {
     (void)state;
-    ff_error error;
-    ff_tune *tune;
-    ff_card *card = runs_card(LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) > 5\"}]}");
-    const ff_options options = runs_options(1);
-    assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+    ff_tune *tune = runs_tune(LIGHT_PAIR ", {\"formula\": \"pt(mu-, mu+, b, b~) > 5\"}]}", NULL);
     assert_below(0.11, tune->states[0].history[0].cut_efficiency);
     ff_tune_free(tune);
-    ff_card_free(card);
 }
 
 /* A light electron pair just outside the acceptance is 3% of the cross section. Its alternative is
@@ -155,22 +145,18 @@ static void the_first_points_include_many_kicks(void **state) {
 
 static void a_search_finds_a_minor_channel_of_a_hard_alternative(void **state) {
     (void)state;
-    ff_error error;
     ff_result *light =
         run_text(UNSEEN_PAIR ", {\"formula\": \"mass(e-, e+) < 20\"}]}", runs_options(1), 0.02);
     ff_result *heavy =
         run_text(UNSEEN_PAIR ", {\"formula\": \"mass(e-, e+) > 20\"}]}", runs_options(2), 0.003);
     const double sigma_pb = ff_result_sigma_pb(light) + ff_result_sigma_pb(heavy);
     const double error_pb = hypot(ff_result_error_pb(light), ff_result_error_pb(heavy));
-    ff_card *card = runs_card(UNSEEN_PAIR "]}");
     int missed = 0;
     for (uint64_t seed = 1; seed <= 10; seed += CASE_STEP) {
-        ff_tune *tune;
         ff_options options = runs_options(seed);
         options.tuning_points = 0;
         options.precision = 0.003;
-        assert_ok(ff_tuner_run(card, NULL, &options, (ff_tune_request){.for_this_run = true}, &tune,
-                               &error));
+        ff_tune *tune = runs_tune_for_a_run(UNSEEN_PAIR "]}", &options);
         options.precision = 0;
         options.points = 300000;
         ff_result *result = runs_run(tune, &options);
@@ -181,7 +167,6 @@ static void a_search_finds_a_minor_channel_of_a_hard_alternative(void **state) {
         ff_tune_free(tune);
     }
     assert_below(missed, 5);
-    ff_card_free(card);
     ff_result_free(light);
     ff_result_free(heavy);
 }
@@ -190,9 +175,7 @@ static void a_search_finds_a_minor_channel_of_a_hard_alternative(void **state) {
  * points if they went on to the end. */
 static void a_descent_that_comes_no_nearer_ends(void **state) {
     (void)state;
-    ff_error error;
-    ff_tune *tune;
-    ff_card *card = runs_card(
+    const char *card =
         "{\"final_state\": \"b b~ b b~\", \"sqrt_s\": 91.19, \"beams\": {\"energy_spread\": "
         "0.00276}, "
         "\"cuts\": [{\"of\": [\"quark\", \"quark\"], \"mass\": {\"min\": 2}}, {\"formula\": "
@@ -200,18 +183,13 @@ static void a_descent_that_comes_no_nearer_ends(void **state) {
         "{\"formula\": "
         "\"not (87 < angle_deg(highest(energy, quark), lowest(energy, quark)) < 92.6)\"}, "
         "{\"formula\": "
-        "\"recoil_mass(charged[abs_cos_theta < 0.98]) < 11.1\"}]}");
+        "\"recoil_mass(charged[abs_cos_theta < 0.98]) < 11.1\"}]}";
     ff_options options = runs_options(1);
     options.tuning_points = 0;
     options.precision = 0.003;
-    assert_ok(
-        ff_tuner_run(card, NULL, &options, (ff_tune_request){.for_this_run = true}, &tune, &error));
-    uint64_t points = 0;
-    for (size_t k = 0; k < tune->states[0].step_count; k++)
-        points += tune->states[0].history[k].points;
-    assert_below((double)points, 6e5);
+    ff_tune *tune = runs_tune_for_a_run(card, &options);
+    assert_below(runs_tuning_points(&tune->states[0]), 6e5);
     ff_tune_free(tune);
-    ff_card_free(card);
 }
 
 /* A hard photon moves a twentieth of this cross section out of the likely limits. The reference is

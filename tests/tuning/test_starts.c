@@ -5,25 +5,11 @@
 
 #include "card/card.h"
 #include "tuning/ties.h"
-#include "tuning/tuner.h"
 
 static ff_tune *tune_for_a_run(const char *text, double precision) {
-    ff_error error;
-    ff_tune *tune;
-    ff_card *card = runs_card(text);
     ff_options options = runs_options(1);
     options.precision = precision;
-    assert_ok(
-        ff_tuner_run(card, NULL, &options, (ff_tune_request){.for_this_run = true}, &tune, &error));
-    ff_card_free(card);
-    return tune;
-}
-
-static double points_of(const ff_state_tune *state) {
-    double points = 0;
-    for (size_t k = 0; k < state->step_count; k++)
-        points += (double)state->history[k].points;
-    return points;
+    return runs_tune_for_a_run(text, &options);
 }
 
 /* W pairs make the first two, and the third is a thousand times rarer. */
@@ -36,9 +22,9 @@ static void states_start_from_a_sibling_and_spend_by_their_size(void **state) {
     for (size_t k = 0, found = 0; k < 3; k++) {
         const ff_state_tune *own = &tune->states[k];
         if (own->estimate.sigma_pb < 0.01) {
-            minor = points_of(own);
+            minor = runs_tuning_points(own);
         } else if (found < 2) {
-            major = fmin(major, points_of(own));
+            major = fmin(major, runs_tuning_points(own));
             first_spread[found++] = own->history[1].relative_spread;
         }
     }
@@ -88,18 +74,15 @@ static void a_short_tune_of_two_photon_tau_pairs_leaves_no_tail(void **state) {
  * sampler that is tuned on it sends its points to the wrong place. */
 static void no_seed_drops_the_mass_of_forward_electrons(void **state) {
     (void)state;
-    ff_error error;
-    ff_card *card = runs_card("{\"final_state\": \"e- e+ mu- mu+\", \"sqrt_s\": 190}");
     for (uint64_t seed = 1; seed <= 60; seed += CASE_STEP) {
-        ff_tune *tune;
         ff_options options = runs_options(seed);
         options.tuning_points = 14000;
-        assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
+        ff_tune *tune =
+            runs_tune("{\"final_state\": \"e- e+ mu- mu+\", \"sqrt_s\": 190}", &options);
         assert_false(tune->states[0].light_electron);
         assert_below(tune->states[0].estimate.sigma_pb, 1e6); /* it is 3e5 */
         ff_tune_free(tune);
     }
-    ff_card_free(card);
 }
 
 /* The time that a run needs goes as the square of the precision, and so does what tuning may save.
@@ -108,8 +91,8 @@ static void tuning_stops_when_the_run_no_longer_repays_it(void **state) {
     (void)state;
     ff_tune *rough = tune_for_a_run(RUNS_CC10 "}", 1e-2),
             *fine = tune_for_a_run(RUNS_CC10 "}", 2e-4);
-    assert_below(points_of(&rough->states[0]), 28000);
-    assert_below(2 * points_of(&rough->states[0]), points_of(&fine->states[0]));
+    assert_below(runs_tuning_points(&rough->states[0]), 28000);
+    assert_below(2 * runs_tuning_points(&rough->states[0]), runs_tuning_points(&fine->states[0]));
     assert_below(fine->states[0].estimate.relative_spread,
                  0.7 * rough->states[0].estimate.relative_spread);
     ff_tune_free(rough);
@@ -125,7 +108,8 @@ static void a_kept_tune_uses_the_points_that_it_is_given(void **state) {
          options.tuning_points *= 8) {
         ff_tune *tune;
         assert_ok(ff_tune_create(card, NULL, &options, &tune, &error));
-        assert_near(points_of(&tune->states[0]) / (double)options.tuning_points, 0.92, 0.08);
+        assert_near(runs_tuning_points(&tune->states[0]) / (double)options.tuning_points, 0.92,
+                    0.08);
         ff_tune_free(tune);
     }
     ff_card_free(card);
