@@ -171,8 +171,8 @@ static void a_search_finds_a_minor_channel_of_a_hard_alternative(void **state) {
     ff_result_free(heavy);
 }
 
-/* Several alternatives are empty, though no limit shows it. Their descents would take 1.7 million
- * points if they went on to the end. */
+/* Several alternatives are empty, though no limit shows it. The tune takes 410,000 points, and
+ * 470,000 if their descents go on to the end. */
 static void a_descent_that_comes_no_nearer_ends(void **state) {
     (void)state;
     const char *card =
@@ -188,7 +188,7 @@ static void a_descent_that_comes_no_nearer_ends(void **state) {
     options.tuning_points = 0;
     options.precision = 0.003;
     ff_tune *tune = runs_tune_for_a_run(card, &options);
-    assert_below(runs_tuning_points(&tune->states[0]), 6e5);
+    assert_below(runs_tuning_points(&tune->states[0]), 4.5e5);
     ff_tune_free(tune);
 }
 
